@@ -30,8 +30,10 @@ Code = Literal[
     "saturated",
     "scatter",
     "settling",
+    "slow",
     "spikes",
     "step",
+    "straight",
     "stuck",
     "thoron",
     "too-even",
@@ -44,8 +46,9 @@ Severity = Literal["hold", "warning"]
 # How often a sound run may show the same, for each check.
 SUSPECT = 0.02
 SURE = 0.0003
+UNSURE = 2 * SURE  # the least that is granted to what must not hold
 # A device's trend against the reference biases its factor long before it stands out.
-SUSPECT_TREND = 0.03
+SUSPECT_TREND = 0.04
 
 REAL_PART = 1 / 3  # of U
 NEGLIGIBLE_PART = 1 / 20

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from calibration.cycles import Floats
+from calibration.cycles import Cycles, Floats
 
 Indices = NDArray[np.intp]
 
@@ -61,6 +61,19 @@ def robust_noise(values: Floats) -> float:
     if len(steps) < max(min(_FEWEST_STEPS, len(values) / 4), 1):
         return 0.0
     return 1.4826 * float(np.median(steps)) / math.sqrt(2)
+
+
+def implied_sensitivity(cycles: Cycles, noise: Floats) -> float:
+    """The counts an hour for each Bq/m3 that would give these readings so much `noise`.
+
+    Second differences pass over a steady change, and their quartile over a few real steps.
+    """
+    firsts, _ = runs(cycles.value)  # polls may see one cycle often
+    hours = float(np.median(np.diff(cycles.end_s))) * len(cycles) / len(firsts) / 3600
+    hours = max(hours, float(np.median(cycles.length_s)) / 3600)
+    bends = np.abs(np.diff(noise[firsts], 2)) if len(firsts) > 2 else np.abs(noise)
+    variance = (float(np.quantile(bends, 0.75)) / 1.15) ** 2 / 6
+    return abs(cycles.mean()) / (variance * hours) if variance * hours else math.inf
 
 
 def is_noisy(values: Floats) -> bool:

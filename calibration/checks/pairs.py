@@ -7,7 +7,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Polynomial
 
 from calibration.checks.doubt import Doubt
-from calibration.checks.noise import correlation_at, count_scale, is_noisy, local_median
+from calibration.checks.noise import (
+    correlation_at,
+    count_scale,
+    implied_sensitivity,
+    is_noisy,
+    local_median,
+)
 from calibration.cycles import Cycles, Floats, block_means
 from calibration.type_a import n_from_autocorrelation
 
@@ -16,8 +22,8 @@ FARTHEST_S = 26 * 3600.0
 _MOST_POINTS = 400
 _CLEARLY_BETTER = 30.0  # in χ²
 _BLOCKS, _CHANGING = 96, 0.35  # the correlation of successive blocks
-_FILLING_RISE = 4.0
-_FILLING_SLACK_S = 1800.0
+_QUIETER = 100.0  # in variance
+_MOST_COUNTS = 100.0  # an hour for each Bq/m3
 
 
 def copied(one: Cycles, other: Cycles) -> Doubt | None:
@@ -34,6 +40,30 @@ def copied(one: Cycles, other: Cycles) -> Doubt | None:
         return None
     period = float(one.start_s[0]), float(one.end_s[-1])
     return Doubt("copy", math.inf if is_noisy(one.value) else None, *period, len(one))
+
+
+def derived(one: Cycles, other: Cycles) -> Doubt | None:
+    """One series has the other's very noise, though rounded, averaged, or times `size`.
+
+    Made-up data are often one series times a factor, so only a factor of 1 has a shift.
+    """
+    if min(len(one), len(other)) < 3 * _STRETCH or one.overlapping or other.overlapping:
+        return None
+    coarse, fine = sorted((one, other), key=lambda cycles: -float(np.median(cycles.length_s)))
+    course = mean_over(fine, coarse.start_s, coarse.end_s)
+    coarse, course = coarse[~np.isnan(course)], course[~np.isnan(course)]
+    if len(coarse) < 3 * _STRETCH or len(np.unique(course)) < _STRETCH or not is_noisy(course):
+        return None
+    steps = np.diff(course)
+    slope = float(np.diff(coarse.value) @ steps / (steps @ steps))
+    left = coarse.value - slope * course
+    # Real changes of the air are shared too, but they leave each counter's own noise.
+    least = max(_QUIETER * implied_sensitivity(coarse, coarse.value), _MOST_COUNTS)
+    if slope <= 0 or implied_sensitivity(coarse, left) < least:
+        return None
+    period = float(one.start_s[0]), float(one.end_s[-1])
+    is_same = abs(slope - 1) < 0.01 and abs(coarse.mean() / coarse.mean(course) - 1) < 0.002
+    return Doubt("copy", math.inf if is_same else None, *period, len(one), slope)
 
 
 def mean_over(source: Cycles, start_s: Floats, end_s: Floats) -> Floats:
@@ -107,34 +137,3 @@ def lag(net: Cycles, reference: Cycles) -> Doubt | None:
     shift = math.copysign(math.hypot(delayed / prompt - 1, noise), delayed - prompt) * net.mean()
     period = float(net.start_s[0]), float(net.end_s[-1])
     return Doubt("clock", shift, *period, len(net), float(delays[best]))
-
-
-def filling_time_s(cycles: Cycles) -> float | None:
-    """When the series rose from little to its highest level and stayed, if it did so just once."""
-    if len(cycles) < 12:
-        return None
-    level = local_median(cycles.value, 5)
-    high = float(np.quantile(level, 0.9))
-    rises = np.flatnonzero((level[:-1] < high / 2) & (level[1:] >= high / 2))
-    if not len(rises) or rises[0] < 1:
-        return None
-    first = int(rises[0])
-    low = np.flatnonzero(level < high / _FILLING_RISE)
-    if not len(low) or low[0] > first or (rises > low[low > first].min(initial=len(level))).any():
-        return None
-    unseen_s = float(cycles.start_s[first + 1] - cycles.end_s[first])
-    return float(cycles.end_s[first]) if unseen_s <= _FILLING_SLACK_S else None
-
-
-def filled_apart(cycles: Cycles, filled_s: float, loss_per_s: float, net: float) -> Doubt | None:
-    """The series, with its readings around the exposure, shows the filling `size` seconds late.
-
-    In a decaying atmosphere that moves its mean, `net`, though nothing else shows it.
-    """
-    if (seen_s := filling_time_s(cycles)) is None:
-        return None
-    late_s = seen_s - filled_s
-    if not _FILLING_SLACK_S + float(np.median(cycles.length_s)) < abs(late_s) <= FARTHEST_S:
-        return None
-    period = min(seen_s, filled_s), max(seen_s, filled_s)
-    return Doubt("clock", -net * math.expm1(-loss_per_s * late_s), *period, size=late_s)

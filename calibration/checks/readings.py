@@ -31,7 +31,6 @@ _FEWEST, _FEWEST_OTHERS = 5, 3
 _ROOM_AIR_BQ_M3 = 10.0
 _LONGEST_FILLING_S = 3 * 3600.0
 _BURST_RATIO, _CODE_RATIO, _BURST_SHARE = 8.0, 2.0, 1 / 8
-_LOW_BQ_M3, _MOST_COUNTS = 100.0, 20.0
 _SPIKE_SIGMAS = 5.5
 _LESSER_SIGMAS, _LESSER_SHARE = 3.0, 0.004  # and how many sound readings lie beyond
 _SPIKE_LEAST = 0.2  # of the level
@@ -96,19 +95,34 @@ def saturated(cycles: Cycles, witness: Floats | None = None) -> Marked | None:
 
 
 def clipped(cycles: Cycles) -> Marked | None:
-    """Readings crowd down to zero in fine steps, and pile up there: negative ones were cut off."""
+    """Readings pile up at zero, where counting does not put them: negative ones were cut off."""
     values = cycles.value
     zero = values == 0
     beside = values[(np.append(zero[1:], False) | np.append(False, zero[:-1])) & ~zero]
     if zero.sum() < _FEWEST or len(beside) < _FEWEST or values.min() < 0:
         return None
-    level = float(np.median(beside))
-    low = values[~zero & (values <= level / 2)]
-    if len(low) < zero.sum() / 3 or low.min() > level / 12:
+    depth = _next_below_zero(values)
+    if depth is None and _crowds_down(values[~zero], float(np.median(beside)), int(zero.sum())):
+        depth = 0.6 * float(beside.std())  # what was cut off lay about so far below zero
+    if depth is None:
         return None
-    # What was cut off lay about half a standard deviation below zero.
-    depth = np.full(len(values), 0.6 * float(beside.std()))
-    return Doubt.about("clipped", cycles, zero, depth), zero
+    return Doubt.about("clipped", cycles, zero, np.full(len(values), depth)), zero
+
+
+def _crowds_down(others: Floats, level: float, zeros: int) -> bool:
+    """In fine steps, right down to zero."""
+    low = others[others <= level / 2]
+    return len(low) >= zeros / 3 and bool(low.min() <= level / 12)
+
+
+def _next_below_zero(values: Floats) -> float | None:
+    """Few counts give evenly spaced readings. If those pass zero by, how far below is the next."""
+    lowest, times = (each[1:4] for each in np.unique(values, return_counts=True))
+    if len(lowest) < 3 or times[:2].min() < _FEWEST:
+        return None
+    count, again = np.diff(lowest)
+    is_even = abs(again - count) < 0.03 * count
+    return float(count - lowest[0]) if is_even and 0 < lowest[0] < 0.9 * count else None
 
 
 def zeros(cycles: Cycles, witness: Floats | None = None) -> Marked | None:
@@ -232,19 +246,6 @@ def _under_bursts(values: Floats, level: Floats) -> Floats:
         if np.abs(burst - around).min() > (ratio - 1) * around:
             level[max(first - 2, 0) : first + length + 2] = np.median(beside)
     return level
-
-
-def too_even(cycles: Cycles) -> Doubt | None:
-    """At so low a level, noise this small would take `size` counts an hour for each Bq/m3.
-
-    No chamber monitor has that many, so the unit is probably a larger one. It never holds.
-    """
-    level = cycles.mean() if len(cycles) >= 4 * _FEWEST else 0.0
-    if not 0 < level < _LOW_BQ_M3 or not is_noisy(cycles.value) or not cycles.length_s.all():
-        return None
-    variance = noise_from_steps(cycles.value) ** 2
-    sensitivity = level / variance / (float(np.median(cycles.length_s)) / 3600)
-    return Doubt("too-even", None, size=sensitivity) if sensitivity > _MOST_COUNTS else None
 
 
 def flagged(cycles: Cycles, which: Mask, witness: Floats | None = None) -> Doubt | None:

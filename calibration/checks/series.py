@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibration.checks import pairs, readings, shape
+from calibration.checks import pairs, readings, shape, smoothness
 from calibration.checks.doubt import SUSPECT, SUSPECT_TREND, Doubt
 from calibration.cycles import Cycles, Floats, Mask, without_overlap
 from calibration.type_a import noise_from_steps
@@ -40,7 +40,7 @@ def check_readings(shown: Cycles, witness: Floats | None = None) -> Screened:
     if same := readings.unchanging(shown):
         return Screened((same,), (~sound,), sound)
     doubts, marks = [], []
-    for check in (readings.saturated, readings.stuck, readings.spikes, _clipped, readings.zeros):
+    for check in _OF_READINGS:
         if sound.sum() < 3:
             break
         rest = shown[sound]
@@ -56,6 +56,16 @@ def check_readings(shown: Cycles, witness: Floats | None = None) -> Screened:
 
 def _clipped(shown: Cycles, _: Floats | None) -> readings.Marked | None:
     return readings.clipped(shown)
+
+
+_OF_READINGS = (
+    readings.saturated,
+    readings.stuck,
+    smoothness.straight,
+    readings.spikes,
+    _clipped,
+    readings.zeros,
+)
 
 
 def check_against_reference(net: Cycles, reference: Cycles) -> Doubt | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtr
 
-from calibration.checks.doubt import SURE, SUSPECT, Doubt
+from calibration.checks.doubt import SUSPECT, Doubt
 from calibration.checks.noise import Indices, correlation_at, count_scale, is_noisy, local_median
 from calibration.cycles import Cycles, Floats, block_means
 from calibration.measured import Measured, widened
@@ -21,7 +21,6 @@ _JUMP_SIGMAS = 6.0
 _CLEAR_LOSS = 0.002
 _EARLY_TRIES = 4
 _MIXING_S = 1800.0  # for so long, fresh gas may be richer at one detector
-_SMOOTH_RATIO = 2.5
 _SCATTER_RATIO = 2.5
 
 
@@ -235,40 +234,6 @@ def drift(net: Cycles, course: Floats, suspect: float = SUSPECT) -> Doubt | None
         return None
     period = float(net.start_s[0]), float(net.end_s[-1])
     return Doubt("trend", size / 2 * net.mean(), *period, len(net), size, chance)
-
-
-def moving_mean(net: Cycles, loss_per_s: float) -> Doubt | None:
-    """Each reading shares most of its noise with the last, as in a mean over `size` seconds.
-
-    Such a mean trails a falling atmosphere by half of its window. In a steady one it matters only
-    if it leaves too few independent readings to show their scatter.
-    """
-    if len(net) < 4 * _FEWEST or net.mean() <= 0 or net.overlapping:
-        return None
-    time = _time(net)
-    left = net.value - np.polyval(np.polyfit(time, net.value, 3), time)
-    steps = np.diff(left)
-    # Independent readings' steps have a correlation of -1/2, a moving mean's none, a curve's 1.
-    if left.std() < 1e-4 * net.mean() or not -0.3 < correlation_at(steps, 1) < 0.35:
-        return None
-    if left.var() < _SMOOTH_RATIO * noise_from_steps(left) ** 2:
-        return None
-    # A count that enters the window leaves it again, one window later.
-    spectrum = np.abs(np.fft.rfft(steps - steps.mean(), 2 * len(steps))) ** 2
-    covariance = np.fft.irfft(spectrum)[: len(steps) // 2]
-    width = 2 + int(np.argmin(covariance[2:]))
-    echo = -float(covariance[width] / covariance[0])
-    # Real steps make a series look smooth too, but then a few steps are all of the change.
-    if np.mean(steps**4) > 6 * np.mean(steps**2) ** 2:
-        return None
-    window_s = width * float(np.median(np.diff(net.end_s)))
-    chance = SURE if echo > max(0.25, 3 / math.sqrt(len(steps))) else SUSPECT
-    shift = net.mean() * loss_per_s * window_s / 2
-    few = len(net) < 20 * width
-    period = float(net.start_s[0]), float(net.end_s[-1])
-    return Doubt(
-        "moving-mean", None if few and not shift else shift, *period, len(net), window_s, chance
-    )
 
 
 def scatter(residuals: Cycles, u_mean: float) -> Doubt | None:

@@ -74,7 +74,7 @@ def factor_of(
         document["at_reference_time"] = means["at_reference_time"]
     if found.loss_rate:
         document["loss_rate"] = found.loss_rate
-    if np.ptp(shown) == 0:
+    if np.ptp(shown) == 0 and "evidence" not in setting.parameters:  # a finding says it otherwise
         document["warnings"] = [
             *found.warnings,
             f"Every reading of {name} is the same. Is it stuck?",

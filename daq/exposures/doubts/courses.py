@@ -1,13 +1,14 @@
 """Doubts about shape and timing: series against one another, and against the declared air."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from calibration.checks import pairs, shape
-from calibration.checks.doubt import SURE, Doubt, among
+from calibration.checks.doubt import SURE, UNSURE, Doubt, among
 from calibration.checks.series import check_against_course, check_against_reference
 from calibration.cycles import Cycles, Floats
 from calibration.decay import fit_loss, remaining
@@ -59,10 +60,11 @@ def _beside_standard(scene: Circumstances, standard: str) -> list[Suspicion]:
     courses = {name: scene.as_seen_by(name, standard, whole) for name in nets}
     found = {
         name: doubt
-        for name, net in nets.items()
-        if (doubt := among(check_against_reference(net, courses[name]), _tries(scene, name)))
+        for name, course in courses.items()
+        if (doubt := _departure(scene, name, partial(check_against_reference, reference=course)))
     }
-    own = _against_declared(scene, settled)
+    is_declared = setting.parameters["atmosphere"] != "varying"
+    own = _off_course(scene, settled, free_rate=setting.decaying) if is_declared else None
     own = own and _late_response(own, settled)
     # Positive if the devices show what the reference shows, and not the air that was declared.
     followed = sum(_follows(scene, nets[n], courses[n], settled) for n in nets) if own else 0.0
@@ -77,36 +79,33 @@ def _beside_standard(scene: Circumstances, standard: str) -> list[Suspicion]:
         unsure = replace(own, chance=1.0)
         suspicions.append(Suspicion(unsure, standard, settled.mean(), None, unsettled=True))
     for name, doubt in found.items():
-        net, is_known = nets[name], setting.parameters["atmosphere"] != "varying" and not own
+        net, is_known = nets[name], is_declared and not own
         is_known |= len(nets) - len(found) >= 2  # the others agree with the reference
         unsettled = not is_known and not _differs_from_another(scene, name, nets)
         doubt = _late_response(doubt, net)
         suspicions.append(Suspicion(doubt, name, net.mean(), (name,), standard, False, unsettled))
-    for name in [name for name in nets if name not in found]:
-        if early := _early_step(scene, name, courses[name]):
-            suspicions.append(Suspicion(early, name, nets[name].mean(), (name,), standard))
     return suspicions
 
 
-def _early_step(scene: Circumstances, name: str, reference: Cycles | None) -> Doubt | None:
-    """A step soon after settling has too few readings before it, unless the settling lends some.
+def _departure(
+    scene: Circumstances, name: str, check: Callable[[Cycles], Doubt | None]
+) -> Doubt | None:
+    """What `check` sees in a device. The later half of the settling shows it as it was at first.
 
-    Those do not count, so it never holds.
+    Those readings do not count, so what shows only with their help never holds.
     """
-    window, stay = scene.windows[name], scene.stays[name]
-    net = scene.sound(name, Period((stay.start_s + window.start_s) / 2, window.end_s))
-    if not len(net) or net.overlapping:
-        return None
-    if reference is None:
-        course = _declared_course(scene, net, net)
-    else:
-        course = pairs.mean_over(reference, net.start_s, net.end_s)
-    net, course = net[~np.isnan(course)], course[~np.isnan(course)]
-    found = shape.step(net, course, free_rate=reference is None and scene.setting.decaying)
-    if not found or not among(found, 2 * _tries(scene, name)) or found.end_s != net.end_s[-1]:
-        return None
-    after_s = (found.start_s or 0.0) - window.start_s
-    return replace(found, chance=1.0) if 0 <= after_s < _EARLY_SHARE * window.length_s else None
+    window, tries = scene.windows[name], _tries(scene, name)
+    settled = scene.sound(name, window)
+    lent = scene.sound(name, Period((scene.stays[name].start_s + window.start_s) / 2, window.end_s))
+    if not (doubt := among(check(lent), tries)) or len(lent) == len(settled):
+        return doubt
+    if counted := among(check(settled), tries):
+        return counted
+    # A step before the window is the end of its response.
+    if doubt.code == "trend" or (doubt.code == "step" and (doubt.start_s or 0.0) >= window.start_s):
+        start_s = max(doubt.start_s or 0.0, window.start_s)
+        return replace(doubt, start_s=start_s, chance=max(doubt.chance, UNSURE))
+    return None
 
 
 def _declared_course(scene: Circumstances, cycles: Cycles, reference: Cycles) -> Floats:
@@ -119,16 +118,11 @@ def _declared_course(scene: Circumstances, cycles: Cycles, reference: Cycles) ->
     return remaining(cycles, loss_per_s, 0.0)
 
 
-def _against_declared(scene: Circumstances, reference: Cycles) -> Doubt | None:
-    """A leak explains a faster fall, and nothing a slower one."""
-    if scene.setting.parameters["atmosphere"] == "varying":
-        return None
-    course = _declared_course(scene, reference, reference)
-    doubt = check_against_course(reference, course, free_rate=scene.setting.decaying)
-    return doubt or (_slower_than_decay(scene, reference) if scene.setting.decaying else None)
-
-
-def _slower_than_decay(scene: Circumstances, net: Cycles) -> Doubt | None:
+def _off_course(scene: Circumstances, net: Cycles, *, free_rate: bool) -> Doubt | None:
+    """Against the declared air. A leak explains a faster fall, and nothing a slower one."""
+    doubt = check_against_course(net, _declared_course(scene, net, net), free_rate=free_rate)
+    if doubt or not free_rate:
+        return doubt
     doubt = shape.drift(net, remaining(net, scene.loss_per_s, 0.0))
     return doubt if doubt and doubt.size > 0 else None
 
@@ -188,13 +182,11 @@ def _against_model(scene: Circumstances, compared: Compared) -> list[Suspicion]:
     for name in compared:
         if not len(net := nets[name]):
             continue
-        course = _declared_course(scene, net, net)
-        doubt = check_against_course(net, course, free_rate=free_rate)
-        doubt = doubt or (_slower_than_decay(scene, net) if free_rate else None)
-        doubt = among(doubt or _lost_early(scene, name, free_rate), _tries(scene, name))
+        doubt = _departure(scene, name, partial(_off_course, scene, free_rate=free_rate))
+        doubt = doubt or among(_lost_early(scene, name, free_rate), _tries(scene, name))
         if not doubt and free_rate and name == best:
-            doubt = shape.fall_for_leak(net, remaining(net, scene.loss_per_s, 0.0), course)
-        doubt = doubt or _early_step(scene, name, None)
+            decay = remaining(net, scene.loss_per_s, 0.0)
+            doubt = shape.fall_for_leak(net, decay, _declared_course(scene, net, net))
         if doubt and doubt.code != "lost" and _differs_from_another(scene, name, nets):
             found.append(Suspicion(_late_response(doubt, net), name, net.mean(), (name,)))
         elif doubt:

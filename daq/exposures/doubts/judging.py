@@ -21,8 +21,9 @@ _Same = tuple[str, str, str | None, str]  # what makes two stakes' findings one
 _ASSUMED_U = 0.05  # relative, where there is no result to take it from
 _USUAL_U, _USUAL_U_OF_COUNTS = 0.15, 0.25  # an insensitive monitor is no fault
 _OF_SHAPE = ("step", "trend", "settling", "lost", "scatter")
-_OF_READINGS = ("stuck", "zeros", "spikes")
+_OF_READINGS = ("stuck", "straight", "zeros", "spikes")
 _BENDING = ("saturated", "clipped", "flagged", "clock", "moving-mean", "copy")  # a series' shape
+_EXPLAINS = {"moving-mean": ("too-even",), "clock": ("slow",)}  # in the same instrument
 _GROSS_SHARE, _WHOLE_SHARE = 0.3, 0.9
 
 
@@ -167,6 +168,8 @@ def _named_once(found: list[Suspicion], stake: Stake) -> list[Suspicion]:
         elif each.doubt.code == "implausible":
             effects |= {"last-factor", "disagreement"}
     kept = [each for each, _ in weighed if each.doubt.code not in effects]
+    explained = {(e.instrument, code) for e in kept for code in _EXPLAINS.get(e.doubt.code, ())}
+    kept = [each for each in kept if (each.instrument, each.doubt.code) not in explained]
     # The filling and the later changes may both show one clock's error.
     clocks = {each.instrument: each for each in (*kept[::-1], *holds) if each.doubt.code == "clock"}
     return [each for each in kept if each.doubt.code != "clock" or clocks[each.instrument] is each]

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibration.checks import coverage, readings, shape
+from calibration.checks import coverage, readings, smoothness
 from calibration.checks.doubt import SURE, Doubt
-from calibration.checks.pairs import copied, mean_over
+from calibration.checks.pairs import copied, derived, mean_over
 from calibration.checks.series import check_against_course
 from calibration.cycles import Cycles, block_means
 from daq.exposures.doubts.scene import Circumstances, Suspicion
@@ -19,15 +19,14 @@ _ALIKE = 0.25  # how far the air in a gap may be from that around it
 
 
 def of_series(scene: Circumstances, name: str, period: Period) -> Iterator[Suspicion]:
-    monitor = scene.monitors[name]
+    monitor, parameters = scene.monitors[name], scene.setting.parameters
     if not (used := monitor.within(period)).any():
         return
     shown, found = monitor.cycles[used], scene.screened(name, period)
     level = shown.mean() - scene.background(name)
     concerns = None if monitor is scene.standard else (name,)
-    is_background_run = scene.setting.parameters["background"]
     for doubt, which in zip(found.doubts, found.marks, strict=True):
-        if which.any() or not is_background_run:  # there, to show nothing throughout is honest
+        if which.any() or not parameters["background"]:  # there, to show nothing is honest
             scattered = which.any() and np.ptp(np.flatnonzero(which)) >= which.sum()
             if not which.any():
                 doubt = replace(doubt, shift=_change_elsewhere(scene, name, period, level))
@@ -39,11 +38,14 @@ def of_series(scene: Circumstances, name: str, period: Period) -> Iterator[Suspi
         flagged[[at for at, text in monitor.series.flags.items() if flag in text.split()]] = True
         if marked := readings.flagged(shown, flagged[used], scene.witness(name, shown)):
             yield Suspicion(marked, name, level, concerns, flag, marked.count < len(shown))
-    is_whole = not monitor.sampled and found.sound.all()
-    smooth = shape.moving_mean(scene.net(name, used), scene.loss_per_s) if is_whole else None
-    # Real changes make a series look smooth too.
-    if smooth and (smooth.chance <= SURE or scene.setting.parameters["atmosphere"] != "varying"):
-        yield Suspicion(smooth, name, level, concerns)
+    if not monitor.sampled and found.sound.all():
+        net, witness = scene.net(name, used), scene.witness(name, shown)
+        smooth = smoothness.moving_mean(net, scene.loss_per_s, witness)
+        # Real changes make a series look smooth too.
+        if smooth and (smooth.chance <= SURE or parameters["atmosphere"] != "varying"):
+            yield Suspicion(smooth, name, level, concerns)
+        if even := smoothness.too_even(shown, is_alone=not scene.windows):
+            yield Suspicion(even, name, level, concerns)
 
 
 def _change_elsewhere(
@@ -73,11 +75,12 @@ def _unwitnessed(scene: Circumstances, doubt: Doubt, marked: Cycles, shown: Cycl
 def copies(scene: Circumstances) -> Iterator[Suspicion]:
     """Each device against the reference, and against a device that has the same sum."""
     by_sum: dict[float, str] = {}
+    standard = scene.standard
     for name in scene.windows:
         own = scene.monitors[name].cycles
         twin = by_sum.setdefault(float(own.value.sum()), name)
-        if scene.standard and (doubt := copied(own, scene.standard.cycles)):
-            yield Suspicion(doubt, name, own.mean(), (name,), scene.standard.instrument)
+        if standard and (doubt := copied(own, standard.cycles) or derived(own, standard.cycles)):
+            yield Suspicion(doubt, name, own.mean(), (name,), standard.instrument)
         elif twin != name and (doubt := copied(own, scene.monitors[twin].cycles)):
             yield Suspicion(doubt, name, own.mean(), (twin, name), twin)
 
@@ -88,8 +91,6 @@ def for_passive(scene: Circumstances, stay: Period) -> Iterator[Suspicion]:
         return
     name = standard.instrument
     net = scene.net(name, standard.within(scene.setting.window() if standard.sampled else stay))
-    if not scene.windows and (even := readings.too_even(standard.cycles[standard.within(stay)])):
-        yield Suspicion(even, name, net.mean(), None)
     check = coverage.unsampled if standard.sampled else coverage.gap
     if not (doubt := check(net, stay.start_s, stay.end_s)):
         return

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibration.checks import pairs
 from calibration.checks.doubt import Doubt
+from calibration.checks.filling import Filling, filled_apart, filling_of
 from calibration.cycles import Cycles
 from calibration.decay import fit_loss
 from calibration.errors import NoResult
@@ -16,36 +16,32 @@ from daq.exposures.screening import screen
 from daq.store.series import Loaded
 
 _FEWEST = 6
-_SUDDEN_READINGS = 3  # a slower rise is a build-up or a slow detector, and tells no time
+_MIXING_S = 2 * 3600.0  # a gas standard may take so long to reach a detector
 
 
 def of_fillings(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
     setting, standard = scene.setting, scene.standard
     if setting.parameters["background"] or "source" in setting.parameters:
         return
-    by_standard = None
-    if standard and not standard.sampled:
-        by_standard = pairs.filling_time_s(_around(scene, series, standard.instrument))
-    if by_standard is None and setting.parameters["atmosphere"] == "varying":
+    monitor = standard.instrument if standard and not standard.sampled else None
+    own = filling_of(_around(scene, series, monitor)) if monitor else None
+    by_standard = own.time_s if own and own.rise != "unseen" else None
+    is_varying = setting.parameters["atmosphere"] == "varying"
+    if by_standard is None and is_varying:
         return  # nothing says when it was filled
     on_time, others = [], []
-    for name, stay in scene.stays.items():
-        if name not in scene.windows:
+    for name, window in scene.windows.items():
+        around, entered_s = _around(scene, series, name), scene.stays[name].start_s
+        if not (seen := filling_of(around)) or not _tells(scene, seen, own):
             continue
-        around = _around(scene, series, name)
-        if (seen_s := pairs.filling_time_s(around)) is None or not _is_sudden(around):
-            continue
-        if (
-            setting.parameters["atmosphere"] == "varying"
-            and min(seen_s, by_standard or 0.0) > scene.windows[name].start_s
-        ):
+        if is_varying and min(seen.time_s, by_standard or 0.0) > window.start_s:
             continue  # a change that both show in the window is compared in full elsewhere
-        if not (doubt := _apart(scene, name, around, stay.start_s)):
-            on_time += [] if stay.start_s else [name]
-        elif by_standard is None and standard and not standard.sampled:
-            # The standard shows no filling, so it can speak only against a late one.
-            others += [(name, doubt)] if doubt.size > 0 else []
-        elif doubt := doubt if by_standard is None else _apart(scene, name, around, by_standard):
+        if not (doubt := _apart(scene, name, around, seen, entered_s)):
+            on_time += [] if entered_s else [name]
+        elif by_standard is not None:
+            doubt = _apart(scene, name, around, seen, by_standard)
+            others += [(name, doubt)] if doubt else []
+        elif doubt.size > 0 or not monitor:  # with no filling, it speaks only against a late one
             others.append((name, doubt))
     for name, doubt in others:
         # Several that agree show a start that was declared at another time than the filling.
@@ -53,17 +49,27 @@ def of_fillings(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
         if by_standard is None and len(agreeing) > 1 and not on_time and doubt.size < 0:
             continue
         # A device may have gone into a full chamber, before a start that was declared late.
-        put_in = by_standard is not None and 0 < doubt.size < -by_standard
-        put_in |= bool(standard and standard.sampled and doubt.size < 0)
-        doubt = replace(doubt, chance=1.0) if put_in else doubt
-        against = standard.instrument if standard and by_standard is not None else ""
+        unsure = by_standard is not None and 0 < doubt.size < -by_standard
+        unsure |= bool(standard and standard.sampled and doubt.size < 0)
+        unsure |= not standard and doubt.code == "slow" and doubt.size <= _MIXING_S
+        doubt = replace(doubt, chance=1.0) if unsure else doubt
+        against = monitor if monitor and by_standard is not None else ""
         yield Suspicion(doubt, name, _level(scene, name), (name,), against)
-    if standard and by_standard is not None and not others:
-        name = standard.instrument
-        doubt = _apart(scene, name, _around(scene, series, name), 0.0)
-        if doubt and on_time:
+    if monitor and own and by_standard is not None and on_time and not others:
+        doubt = _apart(scene, monitor, _around(scene, series, monitor), own, 0.0)
+        if doubt:
             doubt = replace(doubt, chance=1.0) if doubt.size < 0 else doubt
-            yield Suspicion(doubt, name, _level(scene, name), None, on_time[0])
+            yield Suspicion(doubt, monitor, _level(scene, monitor), None, on_time[0])
+
+
+def _tells(scene: Circumstances, seen: Filling, standard: Filling | None) -> bool:
+    """Whether a device's rise says anything, beside what the standard shows."""
+    if seen.rise == "unseen":  # it was full while the standard was not yet
+        is_later = standard and standard.time_s > seen.time_s + max(seen.slack_s, standard.slack_s)
+        return bool(is_later and standard and standard.rise != "unseen")
+    if seen.rise == "gradual" and scene.standard:  # unless the air itself rose slowly
+        return bool(standard and standard.rise != "gradual" and standard.time_s < seen.time_s)
+    return True
 
 
 def _level(scene: Circumstances, name: str) -> float:
@@ -71,25 +77,20 @@ def _level(scene: Circumstances, name: str) -> float:
     return scene.net(name, used).mean() if used.any() else 0.0
 
 
-def _apart(scene: Circumstances, name: str, around: Cycles, filled_s: float) -> Doubt | None:
+def _apart(
+    scene: Circumstances, name: str, around: Cycles, seen: Filling, filled_s: float
+) -> Doubt | None:
     window = scene.windows.get(name, scene.setting.window())
     level, loss_per_s = _level(scene, name), scene.loss_per_s
     if scene.setting.parameters["atmosphere"] == "varying":  # it may decay all the same
-        settled = around[around.start_s >= max(window.start_s, pairs.filling_time_s(around) or 0.0)]
+        settled = around[around.start_s >= max(window.start_s, seen.time_s)]
         with suppress(NoResult):
             loss_per_s = fit_loss(settled).loss_per_s.value if len(settled) > _FEWEST else 0.0
-    doubt = pairs.filled_apart(around, filled_s, loss_per_s, level)
-    if doubt and doubt.end_s is not None and doubt.size > 0 and doubt.end_s > window.start_s:
-        empty = (doubt.end_s - window.start_s) / window.length_s  # counted, though not yet filled
+    doubt = filled_apart(seen, filled_s, loss_per_s, level)
+    if doubt and doubt.code == "clock" and doubt.size > 0 and seen.time_s > window.start_s:
+        empty = (seen.time_s - window.start_s) / window.length_s  # counted, though not yet filled
         return replace(doubt, shift=-abs(doubt.shift or 0.0) - level * empty)
     return doubt
-
-
-def _is_sudden(cycles: Cycles) -> bool:
-    at = int(np.searchsorted(cycles.end_s, pairs.filling_time_s(cycles) or 0.0))
-    reach = max(_SUDDEN_READINGS, int(3600 / max(float(np.median(cycles.length_s)), 1.0)))
-    before, after = cycles.value[max(at - reach, 0) : at + 1], cycles.value[at + 1 : at + 1 + reach]
-    return bool(before.min() < after.max() / 4)
 
 
 def _around(scene: Circumstances, series: Loaded, name: str) -> Cycles:

@@ -107,6 +107,14 @@ def _stuck(case: _Case) -> Words:
     )
 
 
+def _straight(case: _Case) -> Words:
+    return (
+        f"{case.subject} runs along a straight line in {case.readings} {case.when}, without the "
+        "noise of its other readings. A gap was probably filled in, or it stuck.",
+        case.leave_out(),
+    )
+
+
 def _zeros(case: _Case) -> Words:
     return (
         f"{case.subject} reads zero in {case.readings} {case.when}, more often than counting "
@@ -166,11 +174,17 @@ def _moving_mean(case: _Case) -> Words:
 
 
 def _copy(case: _Case) -> Words:
-    return (
-        f"{case.subject} has the same readings as {case.against} {case.when}, value for value. "
-        "The same file was probably imported for both.",
-        f"For the one that is wrong, {_REIMPORT} the right file.",
-    )
+    if case.doubt.size:
+        seen = (
+            f"{case.subject} has the very noise of {case.against} {case.when}, which two counters "
+            "never share. Two exports of the same readings were probably imported."
+        )
+    else:
+        seen = (
+            f"{case.subject} has the same readings as {case.against} {case.when}, value for "
+            "value. The same file was probably imported for both."
+        )
+    return seen, f"For the one that is wrong, {_REIMPORT} the right file."
 
 
 def _gap(case: _Case) -> Words:
@@ -278,6 +292,18 @@ def _clock(case: _Case) -> Words:
     return seen, remedy + " If it is slow, record its '--response-time' instead." * (late > 0)
 
 
+def _slow(case: _Case) -> Words:
+    late = format_duration(round(case.doubt.size / 1800) * 30 * MINUTE)
+    against = case.against if case.suspicion.other else "the exposure's start"
+    return (
+        f"{case.subject} rises slowly when the chamber is filled, and is halfway up only about "
+        f"{late} after {against}, {case.when}. It probably has a long response time, or gives a "
+        "moving mean. Then it trails the decaying air, however long it settles.",
+        f"Measure its response time, and record it with {case.record('--response-time', 'D')}. "
+        f"If it is a moving mean, {_REIMPORT} it again with '--window'.",
+    )
+
+
 def _thoron(case: _Case) -> Words:
     return (
         f"{case.subject} recorded {case.doubt.size:.0f} Bq/m3 of thoron {case.when}. Many "
@@ -354,9 +380,10 @@ def _implausible(case: _Case) -> Words:
 
 def _too_even(case: _Case) -> Words:
     return (
-        f"{case.subject} shows only {case.suspicion.level:.3g} Bq/m3, with far less noise than "
-        "counting gives at that level. Its readings are probably in another unit, such as pCi/L.",
-        f"If so, {_REIMPORT} it again with '--unit'.",
+        f"{case.subject} shows {case.suspicion.level:.4g} Bq/m3 {case.when}, with far less noise "
+        "than counting gives at that level. The readings are probably in another unit such as "
+        "pCi/L, from another column or a moving mean, or else it is stuck.",
+        f"Unless it is stuck, {_REIMPORT} it again with '--unit', '--radon-column' or '--window'.",
     )
 
 
@@ -424,8 +451,10 @@ _WORDS: dict[Code, Callable[[_Case], Words]] = {
     "saturated": _saturated,
     "scatter": _scatter,
     "settling": _settling,
+    "slow": _slow,
     "spikes": _spikes,
     "step": _step,
+    "straight": _straight,
     "stuck": _stuck,
     "thoron": _thoron,
     "too-even": _too_even,

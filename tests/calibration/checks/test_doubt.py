@@ -36,4 +36,4 @@ def test_what_is_rare_in_one_series_is_usual_among_many():
     assert among(doubt, 4).chance == pytest.approx(0.016)
     assert among(doubt, 6) is None
     trend = Doubt("trend", 1.0, chance=0.004)
-    assert (bool(among(trend, 7)), bool(among(trend, 8))) == (True, False)
+    assert (bool(among(trend, 9)), bool(among(trend, 11))) == (True, False)

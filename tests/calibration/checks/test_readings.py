@@ -100,6 +100,15 @@ def test_negative_readings_cut_off():
     assert doubt.shift == pytest.approx((values.clip(0) - values).mean(), rel=0.5)
 
 
+@pytest.mark.parametrize(("taken_off", "expected"), [(0, []), (120, []), (60, ["clipped"])])
+def test_few_counts_whose_steps_pass_zero_by_are_clipped(taken_off, expected):
+    values = counted(110, 288, 1 / 120) - taken_off
+    found = check_readings(hourly(values.clip(0) if expected else values)).doubts
+    assert [doubt.code for doubt in found] == expected
+    for doubt in found:
+        assert doubt.shift == pytest.approx((values.clip(0) - values).mean())
+
+
 def test_a_spike():
     values = counted(1000)
     values[50] = 1100
@@ -155,9 +164,3 @@ def test_zeros_at_the_start_for_longer_than_a_filling_takes():
     assert codes(values) == []
     values[:4] = 0
     assert codes(values) == ["zeros"]
-
-
-def test_too_little_noise_for_so_low_a_level():
-    assert readings.too_even(hourly(counted(27, counts_per_bq=12))) is None
-    assert readings.too_even(hourly(counted(1000) / 37)).size == pytest.approx(37, rel=0.3)
-    assert readings.too_even(hourly(counted(110, counts_per_bq=37))) is None

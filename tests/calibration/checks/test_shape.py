@@ -61,17 +61,6 @@ def test_a_step_of_the_reference_is_not_taken_for_a_clock():
     assert check_against_reference(hourly(counted(1000)), reference).code == "step"
 
 
-def test_a_moving_mean():
-    values = counted(3000 * np.exp(-DECAY_PER_H * np.arange(211)), 211)
-    loss_per_s = DECAY_PER_H / HOUR_S
-    assert shape.moving_mean(hourly(values), loss_per_s) is None
-    assert shape.moving_mean(hourly(DECAYING), loss_per_s) is None
-    means = np.convolve(values, np.ones(12) / 12, "valid")
-    doubt = shape.moving_mean(hourly(means), loss_per_s)
-    assert doubt.size == 12 * HOUR_S
-    assert doubt.shift / means.mean() == pytest.approx(6 * DECAY_PER_H)
-
-
 def test_scatter_beyond_the_noise():
     residuals = hourly(counted(1000) - 1000)
     of_counts = np.sqrt(1000 / 96)
@@ -87,20 +76,29 @@ def test_a_clock_that_is_off(late_h):
     assert doubt.size == pytest.approx(late_h * HOUR_S, rel=0.05)
 
 
-def test_a_filling_seen_at_another_time():
-    values = counted(np.append(np.full(24, 10), DECAYING), 120)
-    loss_per_s = DECAY_PER_H / HOUR_S
-    assert pairs.filled_apart(hourly(values, -23), 0, loss_per_s, 1000) is None
-    doubt = pairs.filled_apart(hourly(values, -36), 0, loss_per_s, 1000)
-    assert (doubt.size, doubt.shift) == (-12 * HOUR_S, pytest.approx(-94.8, abs=0.1))
-    assert pairs.filling_time_s(hourly(counted(DECAYING))) is None
-
-
 def test_a_copy():
     values = counted(1000)
     assert pairs.copied(hourly(values), hourly(counted(1000, seed=1))) is None
     assert pairs.copied(hourly(values[10:], 3), hourly(values)).shift == np.inf
     assert pairs.copied(hourly(DECAYING), hourly(DECAYING)).shift is None
+
+
+def test_a_copy_that_was_averaged_rounded_or_scaled():
+    def seen(values):
+        return pairs.derived(hourly(values), halves)
+
+    fine = counted(np.repeat(DECAYING, 2), 192)
+    halves = Cycles(np.arange(192) * 1800.0, np.arange(1, 193) * 1800.0, fine)
+    means = fine.reshape(-1, 2).mean(1)
+    assert seen(counted(DECAYING, seed=1)) is None
+    assert seen(means + np.random.default_rng(1).normal(0, 6, 96)) is None
+    assert seen(37 * np.round(means / 37, 1)).shift == np.inf
+    assert (seen(means / 1.1).size, seen(means / 1.1).shift) == (pytest.approx(1 / 1.1), None)
+
+
+def test_two_counters_in_restless_air_are_no_copies():
+    air = 50_000 * np.exp(np.random.default_rng(2).normal(0, 0.3, 96))
+    assert pairs.derived(*(hourly(counted(air, 96, 3, seed)) for seed in (0, 1))) is None
 
 
 def test_a_gap():
@@ -121,12 +119,6 @@ def test_samples_that_begin_late():
 def test_noise_that_matches_at_some_delay_is_no_clock():
     noise = counted(1000, 30)
     assert pairs.lag(hourly(noise, 4), hourly(noise)) is None
-
-
-def test_a_filling_within_a_gap_has_no_time():
-    filled = hourly(counted(np.append(np.full(24, 10), DECAYING), 120), -24)
-    assert pairs.filling_time_s(filled) == 0
-    assert pairs.filling_time_s(filled[abs(np.arange(120) - 20) > 3]) is None
 
 
 def test_a_jump_in_a_moving_mean():

@@ -48,7 +48,8 @@ def test_a_certificate_has_what_iso_17025_asks(low):
     issued = issue(low, "low", *given)
 
     assert issued["paths"] == ["out/RN_001.pdf", "out/RN_001.xml"]
-    assert issued["warnings"] == []
+    (of_made_up_readings,) = issued["warnings"]
+    assert "less noise than counting" in of_made_up_readings
     pages = pages_of(issued["paths"][0])
     assert len(pages) == 2
     for number, page in enumerate(pages, 1):

@@ -249,9 +249,9 @@ def test_the_factor_that_was_valid_then_is_used_and_expiry_is_told(cli):
         cli.store("dev", cycles(steady(1000), start, start + 48, noise=1e-6))
         add(cli, name, start, start + 48)
     (early, first), (late, second) = evaluated(cli, "early"), evaluated(cli, "late")
-    (too_even,) = early["findings"]
-    assert too_even["code"] == "stuck"
-    assert (first["factor"]["value"], early["warnings"]) == (approx(1), [too_even["text"]])
+    made_up = {found["code"]: found["text"] for found in early["findings"]}
+    assert list(made_up) == ["stuck", "too-even"]
+    assert (first["factor"]["value"], early["warnings"]) == (approx(1), [*made_up.values()])
     assert second["factor"]["value"] == approx(1.1)
     assert "factor of ref expired" in late["warnings"][0]
 

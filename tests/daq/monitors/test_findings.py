@@ -93,6 +93,7 @@ def every(n, new):
 
 FAULTS = {
     "stuck": ("stuck", during(20, 32, lambda v: 700), (20, 32)),
+    "filled in": ("straight", lambda t, v: 600 + 7 * (t - 20) if 20 <= t < 32 else v, (20, 32)),
     "dead": ("zeros", during(36, 48, lambda v: 0), (36, 48)),
     "drop-outs": ("zeros", every(7, lambda v: 0), (5, 47.5)),
     "error code": ("spikes", during(30, 30.5, lambda v: 9999), (30, 30.5)),
@@ -155,6 +156,52 @@ def test_a_wrong_clock(lab, air, options, whose, ahead):
     assert told(evaluate(lab)) == [("clock", whose, True)]
     follow_advice(lab, "clock")
     assert_sound(evaluate(lab))
+
+
+@pytest.mark.parametrize(("whose", "since"), [("dev", 0), ("ref", 0), ("dev", -24)])
+def test_a_wrong_clock_where_only_the_other_file_shows_the_filling(lab, whose, since):
+    other = "ref" if whose == "dev" else "dev"
+    ahead = -6 if since else 3
+    store(lab, whose, sealed, -24 - since, 72, ahead=ahead)
+    store(lab, other, sealed, since, 72)
+    add(lab, options=DECAYING)
+    assert told(evaluate(lab)) == [("clock", whose, True)]
+
+
+def slow(response_h):
+    """What diffuses into a detector from `sealed` air."""
+    rate = 1 / response_h
+    kept = rate / (rate - DECAY_PER_H)
+    return lambda t: kept * (sealed(t) - 3000 * math.exp(-rate * t)) if t >= 0 else 10
+
+
+@pytest.mark.parametrize(("options", "whose"), [(GAS, "dev"), (DECAYING, "dev"), (DECAYING, "ref")])
+def test_a_slow_detector_trails_decaying_air_however_long_it_settles(lab, options, whose):
+    for name in ("ref", "dev"):
+        store(lab, name, slow(6) if name == whose else sealed, end=96)
+    add(lab, end=96, options=f"{options} --settle 40h")
+    assert told(evaluate(lab)) == [("slow", whose, True)]
+    lab("instrument", "set", whose, "--response-time", "6h")
+    assert_sound(evaluate(lab))
+
+
+@pytest.mark.parametrize(
+    ("reference", "device", "options"),
+    [(slow(6), slow(6), DECAYING), (sealed, slow(0.5), DECAYING), (sealed, slow(0.5), GAS)],
+    ids=["air that rises slowly", "a usual response", "a usual response to a gas standard"],
+)
+def test_a_slow_rise_that_is_no_fault(lab, reference, device, options):
+    store(lab, "ref", reference, -24, 96)
+    store(lab, "dev", device, -24, 96)
+    add(lab, end=96, options=options)
+    assert told(evaluate(lab)) == []
+
+
+def test_a_column_of_pressures_taken_for_radon(lab):
+    store(lab, "ref")
+    store(lab, "dev", spoil=lambda t, v: round(985 + 2 * math.sin(t / 9) + v / 200, 1))
+    add(lab, options=CONSTANT)
+    assert told(evaluate(lab)) == [("too-even", "dev", False)]
 
 
 def test_readings_from_before_the_start_ask_for_an_evaluation(lab):
