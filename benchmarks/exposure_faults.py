@@ -82,6 +82,12 @@ def sticks(log: Log, run: Run, random: Generator) -> Log:
     return _where(log, which, log.shown[np.argmax(which)])
 
 
+def is_filled_in(log: Log, run: Run, random: Generator) -> Log:
+    """Along a line, where it recorded nothing."""
+    which = _episode(log, run, random)
+    return _where(log, which, np.interp(log.end_min, log.end_min[~which], log.shown[~which]))
+
+
 def dies(log: Log, run: Run, random: Generator) -> Log:
     return _where(log, _episode(log, run, random), 0.0)
 
@@ -167,6 +173,19 @@ def same_file_twice(run: Run, random: Generator) -> Run:
     return replace(run, device=run.reference)
 
 
+def same_readings_exported_twice(run: Run, random: Generator) -> Run:
+    """The second time averaged, rounded, and perhaps with a factor applied."""
+    assert run.reference
+    log, width = run.reference, int(random.choice([1, 2, 3]))
+    ends, shown = (
+        each[: len(each) // width * width].reshape(-1, width) for each in (log.end_min, log.shown)
+    )
+    means = np.round(shown.mean(1) * random.choice([1, _gain(random, most=0.3)]))
+    counter = replace(log.counter, cycle_min=width * log.counter.cycle_min)
+    whole = np.ptp(ends, axis=1) < counter.cycle_min
+    return replace(run, device=Log(counter, ends[whole, -1], means[whole]))
+
+
 def thoron_present(run: Run, random: Generator) -> Run:
     thoron = run.scenario.level * _size(random, 0.01, 2)
     air = run.air + random.uniform(0.02, 0.3) * thoron
@@ -193,6 +212,7 @@ def _has_monitor(scenario: Scenario) -> bool:
 
 _OF_EITHER: dict[str, Spoiler] = {
     "sticks": sticks,
+    "has a gap filled in": is_filled_in,
     "reads zero for a time": dies,
     "drops out": drops_out,
     "spikes": spikes,
@@ -219,6 +239,7 @@ FAULTS: dict[str, tuple[Fault, Callable[[Scenario], bool]]] = {
     },
     "reference gives a moving mean": (_of_reference(averages), _has_monitor),
     "same file twice": (same_file_twice, _has_monitor),
+    "same readings, exported twice": (same_readings_exported_twice, _has_monitor),
     "thoron": (thoron_present, _has_monitor),
     "gas escapes": (gas_escapes, lambda scenario: scenario.reference is None),
 }

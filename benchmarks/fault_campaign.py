@@ -1,9 +1,10 @@
 """Does a faulty exposure get a wrong number without a word, and a healthy one a word too many?
 
-    python -m benchmarks.fault_campaign [--runs 200] [--healthy 1000] [NAME...]
+    python -m benchmarks.fault_campaign [--runs 200] [--close 5000] [--healthy 2000] [NAME...]
 
 Each exposure is declared and evaluated as in the daemon. Only its readings bypass the database.
-The runs of a kind of fault go through the validation's scenarios in turn.
+The runs of a kind of fault go through the validation's scenarios in turn. Two hundred cannot
+tell 5 % from 9 %, so a kind that comes close to the limit goes on to many more.
 """
 
 import argparse
@@ -12,7 +13,8 @@ import zlib
 from collections import Counter as Tally
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
+from itertools import cycle
 
 import numpy as np
 from numpy.random import Generator
@@ -26,6 +28,7 @@ from daq.store.series import Selector, Series
 from drivers.times import MINUTE
 
 MOST_SILENT, MOST_HELD, MOST_WARNED, COVERAGE = 0.07, 0.01, 0.05, (0.93, 0.98)
+_CLOSE = 0.05
 
 
 @dataclass(frozen=True)
@@ -87,14 +90,17 @@ def _series(log: Log, selector: Selector, window_known: bool) -> Series:
     return Series(start[kept], end[kept], log.shown[kept], window, flags, {})
 
 
-def trials_of(name: str, runs: int) -> list[Trial]:
+def trials_of(name: str, runs: int, runs_if_close: int = 0) -> list[Trial]:
     """Of a kind of fault, or of a healthy scenario."""
     random = np.random.default_rng(zlib.crc32(name.encode()))
     if name in SCENARIOS:
         return [trial(name, None, random) for _ in range(runs)]
     fault, can_happen = FAULTS[name]
-    scenes = [each for each, scenario in SCENARIOS.items() if can_happen(scenario)]
-    return [trial(scenes[number % len(scenes)], fault, random) for number in range(runs)]
+    scenes = cycle(each for each, scenario in SCENARIOS.items() if can_happen(scenario))
+    trials = [trial(next(scenes), fault, random) for _ in range(runs)]
+    if _share([each.silent for each in trials]) >= _CLOSE:
+        trials += [trial(next(scenes), fault, random) for _ in range(runs, runs_if_close)]
+    return trials
 
 
 def _share(which: list[bool]) -> float:
@@ -121,25 +127,34 @@ def healthy_row(trials: list[Trial]) -> tuple[list[float], bool]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200, help="of each kind of fault")
-    parser.add_argument("--healthy", type=int, default=1000, help="runs of each healthy scenario")
+    parser.add_argument("--close", type=int, default=5000, help="runs of a kind near the limit")
+    parser.add_argument("--healthy", type=int, default=2000, help="runs of each healthy scenario")
     parser.add_argument("--processes", type=int, default=None)
     parser.add_argument("names", nargs="*", default=[*FAULTS, *SCENARIOS])
     asked, passed = parser.parse_args(), True
     tables = (
-        ("Fault | Missed | Held | Missed with no finding", FAULTS, asked.runs, fault_row),
-        ("Healthy scenario | Covered | Held | Any finding", SCENARIOS, asked.healthy, healthy_row),
+        ("Fault | Runs | Missed | Held | Missed with no finding", FAULTS, asked.runs, fault_row),
+        (
+            "Healthy scenario | Runs | Covered | Held | Any finding",
+            SCENARIOS,
+            asked.healthy,
+            healthy_row,
+        ),
     )
     with ProcessPoolExecutor(asked.processes) as pool:
         for heading, known, runs, row_of in tables:
             names = [name for name in asked.names if name in known and runs]
-            print(f"\n| {heading} | Commonest findings |\n|---|---|---|---|---|")
-            done = pool.map(trials_of, names, [runs] * len(names))
+            print(f"\n| {heading} | Commonest findings |\n|---|---|---|---|---|---|")
+            done = pool.map(partial(trials_of, runs=runs, runs_if_close=asked.close), names)
             for name, trials in zip(names, done, strict=True):
                 shares, passes = row_of(trials)
                 passed &= passes
                 cells = " | ".join(f"{100 * share:.1f} %" for share in shares)
                 mark = "" if passes else " OVER"
-                print(f"| {name} | {cells}{mark} | {_commonest(trials)} |", flush=True)
+                if len(trials) > runs:
+                    mark += f" ({100 * row_of(trials[:runs])[0][-1]:.1f} % of the first {runs})"
+                row = f"| {name} | {len(trials)} | {cells}{mark} | {_commonest(trials)} |"
+                print(row, flush=True)
     return 0 if passed else 1
 
 
