@@ -9,6 +9,7 @@ from calibration.cycles import Cycles, Floats, Mask
 Code = Literal[
     "background",
     "background-run",
+    "climate",
     "clipped",
     "clock",
     "controls",

@@ -5,17 +5,10 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, SecretStr
 
-from daq.config.evaluation import Share
+from daq.config.evaluation import Band, ClimateBands, Share
 from drivers.errors import BadInput
-from drivers.models import Duration, Model, Period
+from drivers.models import Duration, Period
 from drivers.times import DAY, MINUTE, SECOND
-
-
-def _band(given: object) -> object:
-    match given:
-        case [int() | float() as low, int() | float() as high] if low < high:
-            return given
-    raise BadInput(f"{given!r} is not a band. Write the lower and the upper limit, like [18, 24].")
 
 
 def _urls(given: object) -> object:
@@ -26,17 +19,11 @@ def _urls(given: object) -> object:
     return urls
 
 
-Band = Annotated[tuple[float, float], BeforeValidator(_band)]
-
-
-class Bands(Model):
+class Bands(ClimateBands):
     """What a chamber must keep to during an exposure, in the stored units."""
 
     radon: Band | None = None
     radon_tolerance: Share | None = None  # about the mean so far, in a constant atmosphere
-    temperature: Band | None = None
-    humidity: Band | None = None
-    pressure: Band | None = None
 
 
 class Alarms(Bands):

@@ -19,7 +19,21 @@ def _percentage(given: object) -> float:
     return float(found[1]) / 100
 
 
+def _band(given: object) -> object:
+    match given:
+        case [int() | float() as low, int() | float() as high] if low < high:
+            return given
+    raise BadInput(f"{given!r} is not a band. Write the lower and the upper limit, like [18, 24].")
+
+
+Band = Annotated[tuple[float, float], BeforeValidator(_band)]
 Share = Annotated[float, BeforeValidator(_percentage), Field(le=1)]
+
+
+class ClimateBands(Model):
+    temperature: Band | None = None
+    humidity: Band | None = None
+    pressure: Band | None = None
 
 
 class Evaluation(Model):
@@ -34,6 +48,7 @@ class Evaluation(Model):
     linearity_per_decade: Share = 0.02  # how far a factor may change, tenfold outside its range
     independent_issuers: tuple[str, ...] = ()  # words in certificate numbers, such as "PTB"
     terms: Mapping[str, Share] = Field(default_factory=dict)  # relative standard uncertainties
+    climate: ClimateBands = ClimateBands()  # within which results may be issued
 
 
 class Chamber(Model):

@@ -5,6 +5,7 @@ from typing import cast
 
 from calibration.errors import NoResult
 from daq.base.documents import measured_json
+from daq.exposures.climate import climate_json
 from daq.exposures.documents import (
     ExposureParameters,
     Integrated,
@@ -16,7 +17,7 @@ from daq.exposures.doubts.judging import Inquiry, Stake
 from daq.exposures.doubts.scene import Circumstances, without_found
 from daq.exposures.left_out import left_out_warnings
 from daq.exposures.modelled import modelled_reference
-from daq.exposures.reference_factor import reference_findings
+from daq.exposures.reference_factor import reference_findings, require_climate
 from daq.exposures.references import Reference
 from daq.exposures.screening import Monitor, screen
 from daq.exposures.setting import BQ_M3, Period, Setting
@@ -107,6 +108,9 @@ def monitors_of(setting: Setting, series: Loaded) -> dict[str, Monitor]:
 def find_reference(setting: Setting, monitors: dict[str, Monitor], series: Loaded) -> Reference:
     if setting.parameters["background"]:
         raise NoResult("A background run has no reference.")
+    if "u_climate" in setting.limits:
+        setting = Setting(setting.parameters, climate_json(setting, series))
+        require_climate(setting)
     standard = monitors.get(setting.parameters["reference"] or "")
     if standard and not standard.sampled:
         return transfer_standard(setting, standard)

@@ -78,6 +78,8 @@ class ExposureLimits(TypedDict):
     outlier_limit: float
     spot_spacing: Millis
     terms: dict[str, float]
+    climate: NotRequired[dict[str, list[float]]]  # the bands within which results may be issued
+    u_climate: NotRequired[dict[str, float]]  # of the sensors, where they convert the reference
 
 
 class MeterFactor(Value):

@@ -6,6 +6,7 @@ from typing import cast
 from sqlalchemy import Connection
 
 from daq.base.documents import measured_json
+from daq.config.evaluation import Chamber
 from daq.config.model import Config
 from daq.exposures.documents import (
     EXPOSURE,
@@ -22,6 +23,7 @@ from daq.exposures.doubts.evidence import add_evidence
 from daq.exposures.left_out import leave_out
 from daq.exposures.source.parameters import flow_selectors, source_parameters, with_displaced
 from daq.instruments.chain import chain_in, is_annotated
+from daq.instruments.terms import normal_conditions
 from daq.store import characteristics, events, exposures, instruments, readings, results
 from daq.store.characteristics import Characteristic
 from daq.store.exposures import Exposure
@@ -88,6 +90,10 @@ def gather(
     chain = chain_in(connection, config.evaluation, exposure, end)
     if chain and (version >= 2 or is_annotated(connection, chain)):
         parameters["chain"] = chain
+        if normal_conditions(chain[0]["terms"]):
+            chamber = config.chambers.get(exposure.chamber) or Chamber()
+            u_climate = {"pressure": chamber.u_pressure, "temperature": chamber.u_temperature}
+            parameters["settings"]["u_climate"] = u_climate
     return parameters
 
 
@@ -113,7 +119,7 @@ def _left_out(
 def _settings(config: Config, exposure: Exposure) -> ExposureLimits:
     chosen, chamber = config.evaluation, config.chambers.get(exposure.chamber)
     leak = chamber.leak_per_hour if chamber else None
-    return {
+    settings: ExposureLimits = {
         "half_life": measured_json(chosen.half_life_days, "d"),
         "leak": measured_json(leak, "1/h") if leak else None,
         "min_share": chosen.min_share,
@@ -123,6 +129,9 @@ def _settings(config: Config, exposure: Exposure) -> ExposureLimits:
         "spot_spacing": chosen.spot_spacing,
         "terms": {**chosen.terms, **(chamber.terms if chamber else {})},
     }
+    if bands := chosen.climate.model_dump(exclude_none=True):
+        settings["climate"] = {quantity: list(band) for quantity, band in bands.items()}
+    return settings
 
 
 def _monitor(connection: Connection, exposure: Exposure, instrument: str, end: Millis) -> OnRecord:

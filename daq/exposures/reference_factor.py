@@ -1,13 +1,19 @@
-"""The reference's factor in a budget, with its drift and its linearity."""
+"""The reference's factor in a budget, with its drift, its linearity and the air's density."""
+
+import math
 
 from calibration.budget import Budget, Uncertain
+from calibration.errors import NoResult
 from calibration.measured import Measured
 from daq.base.documents import Value
 from daq.exposures.documents import ExposureParameters
 from daq.exposures.setting import Setting
 from daq.instruments.chain_findings import chain_findings
 from daq.instruments.drifting import factor_at, u_linearity
+from daq.instruments.wording import normal_text
 from daq.results.findings import Finding
+
+_ZERO_CELSIUS_K = 273.15
 
 
 def reference_findings(parameters: ExposureParameters, level: Value | None) -> list[Finding]:
@@ -36,4 +42,33 @@ def reference_factor(setting: Setting, budget: Budget, name: str, net_bq_m3: flo
         side = "above" if level > use["terms"]["range"][1] else "below"
         source = f"linearity of {name} {side} its range"
         factor = factor * budget.add("reference linearity", Measured(1.0, u), source=source)
+    for quantity, normal in _normal(setting).items():
+        if mean := setting.climate.get(quantity):
+            # An item may have been there for only a part of the time, so the spread counts too.
+            u = math.hypot(setting.limits["u_climate"][quantity], mean["sd"])
+            source = setting.own_source(quantity, mean["instrument"])
+            own = budget.add(quantity, Measured(mean["value"], u), mean["unit"], source)
+            kelvins = (normal + _ZERO_CELSIUS_K) / (own + _ZERO_CELSIUS_K)
+            factor = factor * (own / normal if quantity == "pressure" else kelvins)
     return factor
+
+
+def require_climate(setting: Setting) -> None:
+    """A reference that reports for standard conditions says nothing without the chamber's own."""
+    for quantity in _normal(setting):
+        mean, use = setting.climate.get(quantity), setting.parameters["chain"][0]
+        if not mean or mean["share"] < setting.limits["min_share"]:
+            raise NoResult(
+                f"The reference {use['instrument']} reports for {normal_text(use['terms'])}, but "
+                f"the chamber's {quantity} was not recorded for enough of the time to convert "
+                "that. Import it with 'radoncal import FILE'."
+            )
+
+
+def _normal(setting: Setting) -> dict[str, float]:
+    terms = setting.parameters["chain"][0]["terms"]
+    stated = {
+        "pressure": terms.get("normal_pressure"),
+        "temperature": terms.get("normal_temperature"),
+    }
+    return {quantity: value for quantity, value in stated.items() if value is not None}

@@ -1,7 +1,8 @@
 """An exposure's parameters, in the form that the formulas take."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from calibration.budget import Budget, Uncertain, single_source
@@ -14,6 +15,7 @@ from daq.exposures.documents import (
     ExposureParameters,
     KnownEntry,
     KnownKind,
+    MeanClimate,
 )
 from daq.store.exposures import GasStandard
 from drivers.reading import Millis
@@ -37,6 +39,7 @@ class Period:
 @dataclass(frozen=True)
 class Setting:
     parameters: ExposureParameters
+    climate: Mapping[str, MeanClimate] = field(default_factory=dict)  # where a formula needs it
 
     def seconds(self, time: Millis) -> float:
         return float(time - self.parameters["start"]) / 1000

@@ -12,6 +12,8 @@ from daq.base.lookalikes import newcomer_warnings
 from daq.instruments.followup import reevaluate_resting_on, reevaluate_with
 from daq.instruments.history import calibrations, same_certificate
 from daq.instruments.slips import description_remarks
+from daq.instruments.terms import normal_conditions
+from daq.instruments.wording import normal_text
 from daq.lab import Lab
 from daq.store import audit, characteristics, instruments
 from daq.store.characteristics import Characteristic, FactorTerms
@@ -101,7 +103,10 @@ def _recorded(connection: Connection, lab: Lab, entry: Characteristic, reason: s
 def _with_earlier_terms(
     connection: Connection, entry: Characteristic, remarks: list[str]
 ) -> Characteristic:
-    """A certificate that is typed again keeps what was said of it. A new one does not."""
+    """A certificate that is typed again keeps what was said of it.
+
+    A new one keeps only how the instrument reports, since to lose that would change the results.
+    """
     if entry.kind != "factor" or entry.result or entry.valid_from is None:
         return entry
     before = characteristics.valid_at(connection, entry.instrument, entry.valid_from).get("factor")
@@ -115,7 +120,13 @@ def _with_earlier_terms(
             f"The factor before this one had {' and '.join(lost)}, which this one has not. "
             "If that still applies, add it with 'radoncal instrument set'."
         )
-    return entry
+    carried: FactorTerms = {**normal_conditions(before.terms), **terms}
+    if normal_text(carried) != normal_text(terms):
+        remarks.append(
+            f"As before, {entry.instrument} is taken to report for {normal_text(carried)}. If it "
+            "no longer does, give --normal-pressure or --normal-temperature as 'ambient'."
+        )
+    return replace(entry, terms=carried)
 
 
 def _follow_up(connection: Connection, entry: Characteristic) -> None:

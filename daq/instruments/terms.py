@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
+from daq.base.conditions import pressure_of, temperature_of
 from daq.base.notation import CONCENTRATION, parse_measured
 from daq.base.options import parsed
 from daq.lab import Lab
@@ -21,6 +22,8 @@ class TermOptions:
     correct_drift: bool | None = None
     adjusted: bool | None = None
     traceable: bool | None = None
+    normal_pressure: str | None = None
+    normal_temperature: str | None = None
 
 
 def terms_from(given: TermOptions) -> FactorTerms:
@@ -37,6 +40,13 @@ def terms_from(given: TermOptions) -> FactorTerms:
         terms["adjusted"] = given.adjusted
     if given.traceable is not None:
         terms["traceable"] = given.traceable
+    if given.normal_pressure is not None:
+        pressure = pressure_of("--normal-pressure", _unless_ambient(given.normal_pressure))
+        terms["normal_pressure"] = pressure["value"] if pressure else None
+    if given.normal_temperature is not None:
+        typed = _unless_ambient(given.normal_temperature)
+        temperature = temperature_of("--normal-temperature", typed, 0, 30)
+        terms["normal_temperature"] = temperature["value"] if temperature else None
     return terms
 
 
@@ -47,6 +57,19 @@ def valid_until_of(lab: Lab, text: str | None) -> Millis | None:
         return until
     last_second = datetime.fromisoformat(text.strip()).replace(hour=23, minute=59, second=59)
     return to_millis(last_second.replace(tzinfo=lab.config.zone, fold=1))
+
+
+def normal_conditions(terms: FactorTerms) -> FactorTerms:
+    """Those of the terms that say for which pressure and temperature the instrument reports."""
+    found: FactorTerms = {}
+    for key in ("normal_pressure", "normal_temperature"):
+        if terms.get(key) is not None:
+            found[key] = terms[key]
+    return found
+
+
+def _unless_ambient(text: str) -> str | None:
+    return None if text.strip().lower() == "ambient" else text
 
 
 def _range(text: str) -> list[float]:

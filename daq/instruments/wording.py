@@ -10,6 +10,11 @@ def range_text(terms: FactorTerms) -> str:
     return f"at {low} Bq/m3" if low == high else f"from {low} to {high} Bq/m3"
 
 
+def normal_text(terms: FactorTerms) -> str:
+    stated = (terms.get("normal_pressure"), "hPa"), (terms.get("normal_temperature"), "degC")
+    return " and ".join(f"{value:g} {unit}" for value, unit in stated if value is not None)
+
+
 def terms_text(terms: FactorTerms) -> str:
     said = [
         "range" in terms and range_text(terms),
@@ -17,10 +22,11 @@ def terms_text(terms: FactorTerms) -> str:
         "common" in terms and f"{100 * terms['common']:g} % in common",
         terms.get("correct_drift") and "drift corrected",
         terms.get("adjusted") and "after an adjustment",
+        normal_text(terms) and f"reports for {normal_text(terms)}",
         "accepted" in terms and f"adopted despite {', '.join(terms['accepted'])}",
         not terms.get("traceable", True) and "NOT TRACEABLE",
     ]
-    return ", ".join(text for text in said if isinstance(text, str))
+    return ", ".join(text for text in said if text and isinstance(text, str))
 
 
 def returned_text(returned: ReturnedChanged) -> str:

@@ -67,7 +67,8 @@ _last: dict[str, dict[str, Trace]] = {}  # by digest: a reviewer goes from devic
 
 def plot_of(lab: Lab, given: PlotOptions) -> ReviewPlot:
     result = _revision(lab, given)
-    parameters, setting = result.parameters, Setting(result.parameters)
+    parameters = result.parameters
+    setting = Setting(parameters, result.document["climate"])
     devices = {each["instrument"]: each for each in result.document["results"]}
     if given.device is not None:
         with blaming("device"):

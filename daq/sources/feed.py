@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, fields, replace
 
-from calibration.measured import Measured
+from daq.base.conditions import pressure_of, temperature_of
 from daq.base.documents import Value, measured_json
 from daq.base.notation import CONCENTRATION, VOLUME, Units
 from daq.base.options import measured_of
@@ -17,7 +17,6 @@ _FLOW: Units = {**FLOW_UNITS, "L/min": 0.06, "L/h": 1e-3, "mL/min": 6e-5}
 # These say that the volume is a standard one, but not at which temperature.
 _UNSTATED: Units = {"slpm": 0.06, "slm": 0.06, "sccm": 6e-5, "Nl/min": 0.06, "Nm3/h": 1}
 _LEAK: Units = {"/h": 1, "/d": 1 / 24}
-_PRESSURE: Units = {"hPa": 1, "mbar": 1, "kPa": 10, "Pa": 0.01}
 _MOST_CHANGES_PER_H = 100  # of the chamber's air; it would not be well mixed
 
 
@@ -98,8 +97,8 @@ def _flush(given: FeedOptions, before: Flush | None) -> Flush | None:
         "meter": meter,
         "normal": normal,
         "carrier": _amount("--carrier", given.carrier, CONCENTRATION),
-        "temperature": _temperature("--temperature", given.temperature, -40, 80),
-        "pressure": _pressure("--pressure", given.pressure),
+        "temperature": temperature_of("--temperature", given.temperature, -40, 80),
+        "pressure": pressure_of("--pressure", given.pressure),
     }
     is_actual = meter is None and normal is None
     if is_actual and (flush["temperature"] or flush["pressure"]):
@@ -159,8 +158,8 @@ def _normal_flow(
 
 
 def _conditions(given: FeedOptions, before: NormalConditions | None) -> NormalConditions:
-    temperature = _temperature("--normal-temperature", given.normal_temperature, 0, 30)
-    pressure = _pressure("--normal-pressure", given.normal_pressure)
+    temperature = temperature_of("--normal-temperature", given.normal_temperature, 0, 30)
+    pressure = pressure_of("--normal-pressure", given.normal_pressure)
     if not temperature and not before:
         raise BadInput(
             "--normal-temperature is missing: a normal flow needs its reference conditions. "
@@ -191,26 +190,3 @@ def _amount(option: str, text: str | None, units: Units, unit: str = "") -> Valu
     if (given := measured_of(option, text, units)).value < 0:
         raise BadInput(f"{option} cannot be negative, but it is {text}.")
     return measured_json(given, unit or next(iter(units)))
-
-
-def _temperature(option: str, text: str | None, low: float, high: float) -> Value | None:
-    if text is None:
-        return None
-    given = measured_of(option, text, {"degC": 1, "°C": 1, "C": 1, "K": 1})
-    celsius = round(given.value - 273.15, 9) if "K" in text else given.value
-    if not low <= celsius <= high:
-        raise BadInput(
-            f"{option} is {celsius:g} degC, and not within {low:g} to {high:g} degC. "
-            "Write a K after kelvins."
-        )
-    return measured_json(Measured(celsius, given.u), "degC")
-
-
-def _pressure(option: str, text: str | None) -> Value | None:
-    found = _amount(option, text, _PRESSURE)
-    if found and not 300 <= found["value"] <= 3000:
-        raise BadInput(
-            f"{option} is {found['value']:g} hPa, and not within 300 to 3000 hPa. "
-            "Write its unit, such as kPa."
-        )
-    return found

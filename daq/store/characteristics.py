@@ -28,6 +28,9 @@ class FactorTerms(TypedDict, total=False):
     correct_drift: bool
     adjusted: bool  # before this calibration, so that earlier factors say nothing of its drift
     traceable: bool
+    # The instrument reports radon as it would be at these. None: as it is in the chamber.
+    normal_pressure: float | None  # hPa
+    normal_temperature: float | None  # degC
     accepted: list[str]  # the codes of holds despite which it was adopted
 
 

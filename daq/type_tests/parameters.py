@@ -13,11 +13,11 @@ from daq.store.type_tests import Sort, TypeTest
 from daq.type_tests.documents import FoundFactor, TypeTestParameters, Unusable, UsedExposure
 
 _OTHER_FACTOR = ["last-factor", "disagreement"]
-_OTHER_COURSE = ["clock", "step", "trend", "settling", "scatter"]
+_OTHER_COURSE = ["clock", "slow", "step", "trend", "settling", "scatter"]
 # What an exposure's checks must find if the test works. The step's own checks take their place.
 _PROVOKED: dict[Sort, list[str]] = {
     "step": [*_OTHER_FACTOR, *_OTHER_COURSE, "imprecise"],
-    "climate": _OTHER_FACTOR,
+    "climate": [*_OTHER_FACTOR, "climate"],
     "thoron": [*_OTHER_FACTOR, "thoron", "implausible", "imprecise"],
 }
 

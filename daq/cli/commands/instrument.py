@@ -74,6 +74,12 @@ def set_(
     traceable: Annotated[
         bool | None, _switch("--traceable/--not-traceable", "A maker's factor often is not.")
     ] = None,
+    normal_pressure: Annotated[
+        str | None, option("P", "A reference reports for this pressure, in hPa. Or 'ambient'.")
+    ] = None,
+    normal_temperature: Annotated[
+        str | None, option("T", "And for this temperature, in degC. Or 'ambient'.")
+    ] = None,
     clock_offset: Annotated[
         str | None, option("D", "How far its clock is ahead; negative if behind.")
     ] = None,

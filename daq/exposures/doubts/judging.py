@@ -138,6 +138,7 @@ class Inquiry:
         found += readings.copies(scene)
         found += timing.of_fillings(scene, self.series)
         found += courses.of_courses(scene, self.compared)
+        found += records.of_climate(scene, self.series)
         found += records.of_factors(scene, self.compared)
         found += records.of_zero_air(scene) if scene.setting.parameters["background"] else ()
         return found

@@ -1,5 +1,6 @@
-"""Doubts from what else is known: thoron, backgrounds, and factors on record."""
+"""Doubts from what else is known: thoron, the climate, backgrounds, and factors on record."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from calibration.cycles import Cycles
 from calibration.measured import widened
 from calibration.type_a import beck_mean, mean_with_scatter
 from daq.base.documents import measured_from
+from daq.exposures.climate import climate_json
 from daq.exposures.doubts.courses import Compared
 from daq.exposures.doubts.scene import Circumstances, Suspicion
 from daq.exposures.screening import screen
@@ -33,6 +35,23 @@ def of_thoron(
                 doubt = replace(doubt, start_s=period.start_s, end_s=period.end_s)
                 found.append(Suspicion(doubt, name, radon, None))
     yield from sorted(found, key=lambda each: -each.doubt.size)[:1]
+
+
+def of_climate(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
+    """A mean outside the lab's band holds. An excursion, or no record, only warns."""
+    setting, window = scene.setting, scene.setting.window()
+    bands = setting.limits.get("climate", {})
+    recorded = climate_json(setting, series) if bands else {}
+    for quantity, (low, high) in bands.items():
+        doubt = Doubt("climate", None, window.start_s, window.end_s)
+        if not (mean := recorded.get(quantity)):
+            yield Suspicion(doubt, setting.parameters["chamber"], 1.0, None, quantity)
+        elif mean["min"] < low or mean["max"] > high:
+            farthest = mean["min"] if low - mean["min"] > mean["max"] - high else mean["max"]
+            doubt = replace(doubt, count=mean["n"], size=farthest)
+            if not low <= mean["value"] <= high:
+                doubt = replace(doubt, shift=math.inf, size=mean["value"])
+            yield Suspicion(doubt, mean["instrument"], 1.0, None, quantity)
 
 
 def of_background(

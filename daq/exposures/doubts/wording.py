@@ -8,10 +8,11 @@ from daq.exposures.doubts.scene import FOUND, Suspicion
 from daq.exposures.setting import Setting
 from daq.results.doubts import command, percent
 from drivers.times import HOUR, MINUTE, format_duration
+from drivers.units import UNITS
 
 Words = tuple[str, str]
 
-_UNITS = {37.0: "pCi/L", 1000.0: "kBq/m3"}
+_LARGER_UNITS = {37.0: "pCi/L", 1000.0: "kBq/m3"}
 _REIMPORT = (
     "find its file with 'radoncal imports list', take it back with "
     "'radoncal imports retract N --reason TEXT', and import"
@@ -312,6 +313,24 @@ def _thoron(case: _Case) -> Words:
     )
 
 
+def _climate(case: _Case) -> Words:
+    quantity, doubt = case.suspicion.other, case.doubt
+    (low, high), unit = case.setting.limits["climate"][quantity], UNITS[quantity]
+    band = f"the {low:g} to {high:g} {unit} of evaluation.climate"
+    if not doubt.count:
+        return (
+            f"No {quantity} was recorded {case.when}, so nothing shows that it kept to {band}.",
+            "Import it with 'radoncal import FILE'.",
+        )
+    was = "reached" if doubt.shift is None else "averaged"
+    return (
+        f"The {quantity} {was} {doubt.size:.4g} {unit} by {case.suspicion.instrument} {case.when}, "
+        f"outside {band}. Detectors may respond otherwise there.",
+        f"Find the time with {command('report', 'write', case.exposure)}, and exclude it or "
+        "repeat the exposure.",
+    )
+
+
 def _not_radon_free(case: _Case) -> Words:
     grown = " Or else its own background has grown." * case.suspicion.unsettled
     return (
@@ -366,7 +385,7 @@ def _implausible(case: _Case) -> Words:
             f"{seen} The standard's activity or the chamber's volume may be in the wrong unit.",
             f"Check them with {command('exposure', 'show', case.exposure)}.",
         )
-    for ratio, unit in _UNITS.items():
+    for ratio, unit in _LARGER_UNITS.items():
         if 0.6 < max(factor, 1 / factor) / ratio < 1.6:
             return (
                 f"{seen} {whose} probably in {unit}, and were taken for Bq/m3.",
@@ -435,6 +454,7 @@ def _disagreement(case: _Case) -> Words:
 _WORDS: dict[Code, Callable[[_Case], Words]] = {
     "background": _background,
     "background-run": _background_run,
+    "climate": _climate,
     "clipped": _clipped,
     "clock": _clock,
     "copy": _copy,

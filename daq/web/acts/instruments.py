@@ -63,6 +63,14 @@ ACTS = [
                 ],
                 folded=True,
             ),
+            FieldGroup(
+                "A reference that reports for standard conditions",
+                [
+                    FormField("normal_pressure", "Its pressure", "In hPa, or 'ambient'."),
+                    FormField("normal_temperature", "Its temperature", "In °C, or 'ambient'."),
+                ],
+                folded=True,
+            ),
             FieldGroup("", [reason()]),
         ],
         then=_PAGE,
