@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from calibration.checks.doubt import Code, Doubt
+from calibration.checks.doubt import SURE, Code, Doubt
 from daq.exposures.doubts.scene import FOUND, Suspicion
 from daq.exposures.setting import Setting
 from daq.results.doubts import command, percent
@@ -166,11 +166,14 @@ def _flagged(case: _Case) -> Words:
 
 
 def _moving_mean(case: _Case) -> Words:
-    window = format_duration(round(case.doubt.size * 1000))
+    # A window that is guessed wrongly would hide the rest of the fault.
+    is_clear, window = case.doubt.chance <= SURE, format_duration(round(case.doubt.size * 1000))
+    option = f"'--window {window}'" if is_clear else "'--window' and the time in its manual"
     return (
-        f"The readings of {case.who} {case.when} look like a moving mean over about {window}, "
-        "which nobody has declared. Such a mean trails the air, and hides its scatter.",
-        f"If it is one, {_REIMPORT} it again with '--window {window}'.",
+        f"The readings of {case.who} {case.when} look like a moving mean"
+        f"{f' over about {window}' * is_clear}, which nobody has declared. Such a mean trails the "
+        "air, and hides its scatter.",
+        f"If it is one, {_REIMPORT} it again with {option}.",
     )
 
 
