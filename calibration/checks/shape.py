@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.special import stdtr
 
 from calibration.checks.doubt import SUSPECT, Doubt
@@ -207,6 +208,8 @@ def preference(net: Cycles, one: Floats, other: Floats) -> float:
     """By how much, in χ², the series follows `one` course better than the `other`."""
     if not (_usable(net, one) and _usable(net, other)):
         return 0.0
+    # A measured course would lose to a calculated one by its own noise alone.
+    one = other + uniform_filter1d(one - other, max(len(net) // _SUMS, 1))
     scale = count_scale(one + other) / np.sqrt(net.weights)
     left = [(net.value - c * net.mean() / net.mean(c)) / scale for c in (one, other)]
     misfits = [float(rest @ rest) for rest in left]
