@@ -31,7 +31,7 @@ _FEWEST, _FEWEST_OTHERS = 5, 3
 _ROOM_AIR_BQ_M3 = 10.0
 _LONGEST_FILLING_S = 3 * 3600.0
 _BURST_RATIO, _CODE_RATIO, _BURST_SHARE = 8.0, 2.0, 1 / 8
-_SPIKE_SIGMAS = 5.5
+_SPIKE_SIGMAS, _GAP_SIGMAS = 5.5, 2.5
 _LESSER_SIGMAS, _LESSER_SHARE = 3.0, 0.004  # and how many sound readings lie beyond
 _SPIKE_LEAST = 0.2  # of the level
 
@@ -95,18 +95,19 @@ def saturated(cycles: Cycles, witness: Floats | None = None) -> Marked | None:
 
 
 def clipped(cycles: Cycles) -> Marked | None:
-    """Readings pile up at zero, where counting does not put them: negative ones were cut off."""
-    values = cycles.value
-    zero = values == 0
-    beside = values[(np.append(zero[1:], False) | np.append(False, zero[:-1])) & ~zero]
-    if zero.sum() < _FEWEST or len(beside) < _FEWEST or values.min() < 0:
+    """Readings pile up at the lowest, `size`, as counting does not: lower ones were cut off."""
+    floor = float(cycles.value.min())
+    above = cycles.value - floor
+    which = above == 0
+    beside = above[(np.append(which[1:], False) | np.append(False, which[:-1])) & ~which]
+    if which.sum() < _FEWEST or len(beside) < _FEWEST:
         return None
-    depth = _next_below_zero(values)
-    if depth is None and _crowds_down(values[~zero], float(np.median(beside)), int(zero.sum())):
-        depth = 0.6 * float(beside.std())  # what was cut off lay about so far below zero
+    depth = _next_below_zero(above)
+    if depth is None and _crowds_down(above[~which], float(np.median(beside)), int(which.sum())):
+        depth = 0.6 * float(beside.std())  # what was cut off lay about so far below
     if depth is None:
         return None
-    return Doubt.about("clipped", cycles, zero, np.full(len(values), depth)), zero
+    return Doubt.about("clipped", cycles, which, np.full(len(above), depth), floor), which
 
 
 def _crowds_down(others: Floats, level: float, zeros: int) -> bool:
@@ -214,6 +215,10 @@ def spikes(cycles: Cycles, witness: Floats | None = None) -> Marked | None:
         possible & stands_out(level, sigmas) & stands_out(_or_else(witness, level), sigmas)
         for sigmas in (_SPIKE_SIGMAS, _LESSER_SIGMAS)
     )
+    second = _on_a_second_level(values, witness)
+    if second.any():
+        level = np.interp(cycles.middle_s, cycles.middle_s[~second], values[~second])
+    which |= second
     chance, lesser = 0.0, which | (lesser & (values > level))
     # Each lesser one might be noise, but not so many of them.
     many = float(pdtrc(lesser.sum() - 1, _LESSER_SHARE * len(values))) if lesser.any() else 1.0
@@ -224,6 +229,26 @@ def spikes(cycles: Cycles, witness: Floats | None = None) -> Marked | None:
     farthest = float(values[np.argmax(np.abs(values - level) * which)])
     doubt = Doubt.about("spikes", cycles, which, values - level, farthest)
     return replace(doubt, chance=chance), which
+
+
+def _on_a_second_level(values: Floats, witness: Floats | None) -> Mask:
+    """Scattered readings beyond a wide gap from the rest. So many widen any measure of noise."""
+    which, level = np.zeros(len(values), bool), _or_else(witness, local_median(values, 15))
+    judged = (values != 0) & (level > 0)
+    if judged.sum() < 5 * _FEWEST:
+        return which
+    ratio = values[judged] / level[judged]
+    ordered = np.sort(ratio)[_FEWEST - 1 : 1 - _FEWEST]
+    at = int(np.argmax(np.diff(ordered)))
+    apart = ratio > ordered[at] if 2 * at >= len(ordered) else ratio <= ordered[at]
+    # A low count has gaps too, between its few values.
+    if not apart.any() or len(np.unique(values[judged][~apart])) <= 2 * _FEWEST:
+        return which
+    firsts, lengths = runs(apart)
+    least = max(_GAP_SIGMAS * float(ratio[~apart].std()), _SPIKE_LEAST)
+    if np.median(lengths[apart[firsts]]) <= 2 and ordered[at + 1] - ordered[at] > least:
+        which[judged] = apart
+    return which
 
 
 def _under_bursts(values: Floats, level: Floats) -> Floats:

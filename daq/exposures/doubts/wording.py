@@ -143,10 +143,13 @@ def _saturated(case: _Case) -> Words:
 
 
 def _clipped(case: _Case) -> Words:
+    floor = case.doubt.size
+    cause = "takes off a background and hides the negative values"
+    cause = "shows its detection limit in place of lower values" if floor else cause
     return (
-        f"{case.subject} is clipped at zero in {case.readings} {case.when}. It probably takes "
-        "off a background and hides the negative values, so its mean is too high.",
-        "Have it report negative values or longer cycles, or use a higher level.",
+        f"{case.subject} is clipped at {f'{floor:g} Bq/m3' if floor else 'zero'} in "
+        f"{case.readings} {case.when}. It probably {cause}, so its mean is too high.",
+        "Have it report those values or longer cycles, or use a higher level.",
     )
 
 

@@ -109,6 +109,22 @@ def test_few_counts_whose_steps_pass_zero_by_are_clipped(taken_off, expected):
         assert doubt.shift == pytest.approx((values.clip(0) - values).mean())
 
 
+def test_a_detection_limit_in_place_of_lower_readings():
+    values = counted(55, 288, 0.05)
+    assert codes(values - 30) == []
+    (doubt,) = check_readings(hourly(np.maximum(values, 50))).doubts
+    assert (doubt.code, doubt.size) == ("clipped", 50)
+
+
+@pytest.mark.parametrize(("every", "harmless", "gross"), [(3, 1.15, 1.5), (4, 0.85, 0.3)])
+def test_so_many_odd_readings_that_they_hide_one_another(every, harmless, gross):
+    sound, odd = counted(1000), np.arange(96) % every == 1
+    assert codes(np.where(odd, harmless, 1) * sound) == []
+    found = check_readings(hourly(np.where(odd, gross, 1) * sound))
+    assert (found.sound == ~odd).all()
+    assert found.doubts[0].shift == pytest.approx(1000 * (gross - 1) / every, rel=0.05)
+
+
 def test_a_spike():
     values = counted(1000)
     values[50] = 1100

@@ -52,7 +52,8 @@ def test_a_moving_mean(lab, window_h):
     shown = evaluate(lab)
     assert ("moving-mean", "dev", True) in told(shown)
     import_again(lab, shown, "moving-mean", "--unit", "Bq/m3")
-    assert told(mended := evaluate(lab)) == []
+    mended = evaluate(lab)
+    assert told(mended) == []
     assert_sound(mended)
 
 
