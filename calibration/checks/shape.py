@@ -20,6 +20,7 @@ _LEAST = 0.01  # a relative change that is worth no word, however significant
 _TRIES_STEP, _TRIES_EPISODE = 25, 3000
 _JUMP_SIGMAS = 6.0
 _CLEAR_LOSS = 0.002
+_FREE_TIME = 2.0  # in χ²: what a fall gains merely by having a time to choose
 _EARLY_TRIES = 4
 _MIXING_S = 1800.0  # for so long, fresh gas may be richer at one detector
 _SCATTER_RATIO = 2.5
@@ -195,13 +196,16 @@ def lost_early(net: Cycles, course: Floats, settled_s: float, *, free_rate: bool
 def fall_for_leak(net: Cycles, decay: Floats, leaking: Floats) -> Doubt | None:
     """A clear loss beyond decay, which one sudden fall explains better than the fitted leak does.
 
-    Carried back to the filling, the two give different results. The readings cannot be sure which.
+    The shift is how far the two differ at the start. The readings cannot be sure which is right.
     """
     fall = step(net, decay)
     if not fall or fall.size >= 1 or fall.end_s != net.end_s[-1] or fall.chance > _CLEAR_LOSS:
         return None
     fallen = decay * np.where(net.start_s >= (fall.start_s or 0.0), fall.size, 1.0)
-    return replace(fall, chance=1.0) if preference(net, fallen, leaking) > 0 else None
+    if preference(net, fallen, leaking) <= _FREE_TIME:
+        return None
+    apart = float(leaking[0] / net.mean(leaking)) / float(decay[0] / net.mean(fallen))
+    return replace(fall, shift=(apart - 1) * net.mean(), chance=SUSPECT)
 
 
 def preference(net: Cycles, one: Floats, other: Floats) -> float:

@@ -22,6 +22,7 @@ Compared = Mapping[str, DeviceComparison]
 _PREFERRED = 4.0  # in χ²
 _TRIES_IF_SLOW = 2.5  # found by simulating the whole decay chain
 _TRIES_OF_SAMPLES = 3.0  # their step and their rate are tried, after the devices' own course
+_RESPONSE_TIMES = 5  # until a slow detector is within 1 % of the air
 _EARLY_SHARE = 0.25  # of the window, within which a rise is a late response
 _LEAST_UNCONFIRMED = 0.02  # real chambers wander by this much
 
@@ -96,7 +97,12 @@ def _departure(
     """
     window, tries = scene.windows[name], _tries(scene, name)
     settled = scene.sound(name, window)
-    lent = scene.sound(name, Period((scene.stays[name].start_s + window.start_s) / 2, window.end_s))
+    entered_s = scene.stays[name].start_s
+    responded_s = (
+        entered_s + _RESPONSE_TIMES * scene.setting.known(name, "response_time").value / 1000
+    )
+    since_s = min(max((entered_s + window.start_s) / 2, responded_s), window.start_s)
+    lent = scene.sound(name, Period(since_s, window.end_s))
     if not (doubt := among(check(lent), tries)) or len(lent) == len(settled):
         return doubt
     if counted := among(check(settled), tries):

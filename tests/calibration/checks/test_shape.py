@@ -146,7 +146,17 @@ def test_a_fall_that_passes_for_a_leak():
 
     assert seen(DECAYING * np.exp(-0.005 * HOURS)) is None
     assert seen(DECAYING * (1 - 0.02 * (HOURS >= 48))) is None
-    assert seen(DECAYING * (1 - 0.2 * (HOURS >= 48))).size == pytest.approx(0.8, abs=0.05)
+    doubt = seen(DECAYING * (1 - 0.2 * (HOURS >= 48)))
+    assert doubt.size == pytest.approx(0.8, abs=0.05)
+    # A line through a step in the middle starts a quarter of that step too high.
+    assert doubt.shift / (0.9 * DECAYING.mean()) == pytest.approx(0.05, abs=0.02)
+
+
+def test_a_small_steady_leak_is_seldom_taken_for_a_fall():
+    leaking = DECAYING * np.exp(-0.0006 * HOURS)
+    nets = [hourly(counted(leaking, counts_per_bq=0.3, seed=i)) for i in range(200)]
+    found = [shape.fall_for_leak(n, DECAYING, n.value - fit_loss(n).residuals) for n in nets]
+    assert sum(map(bool, found)) <= 20
 
 
 def test_which_course_a_series_follows():
