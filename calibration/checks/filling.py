@@ -10,11 +10,13 @@ from calibration.checks.doubt import Doubt
 from calibration.checks.noise import local_median
 from calibration.checks.pairs import FARTHEST_S
 from calibration.cycles import Cycles
+from calibration.type_a import noise_from_steps
 
 _FEWEST = 12
 _RISE = 4.0
 _SLACK_S = 1800.0
 _SUDDEN_READINGS = 3
+_CLEAR_NOISE = 0.17  # of the level
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,13 @@ def filling_of(cycles: Cycles) -> Filling | None:
     level, cycle_s = local_median(cycles.value, 5), float(np.median(cycles.length_s))
     high = float(np.quantile(level, 0.9))
     level[0] = min(level[0], cycles.value[0])  # a median cuts the foot off a rise
-    if level[:_FEWEST].min() >= high / 2 > 0:
-        return Filling(float(cycles.start_s[0]), "unseen", _SLACK_S + cycle_s)
+    if high <= 0:
+        return None
+    # At a low count, several readings in a row may lie under halfway by chance.
+    noise = noise_from_steps(cycles.value[level >= high / 2]) / high
+    slack_s = _SLACK_S + cycle_s * (1 + int((noise / _CLEAR_NOISE) ** 2))
+    if level[:_FEWEST].min() >= high / 2:
+        return Filling(float(cycles.start_s[0]), "unseen", slack_s)
     rises = np.flatnonzero((level[:-1] < high / 2) & (level[1:] >= high / 2))
     if not len(rises) or rises[0] < 1:
         return None
@@ -46,7 +53,7 @@ def filling_of(cycles: Cycles) -> Filling | None:
     before, after = cycles.value[: last + 1][-reach - 1 :], cycles.value[last + 1 :][:reach]
     is_sudden = before.min() < after.max() / _RISE
     time_s = float(cycles.end_s[last])
-    return Filling(time_s, "sudden" if is_sudden else "gradual", _SLACK_S + cycle_s)
+    return Filling(time_s, "sudden" if is_sudden else "gradual", slack_s)
 
 
 def filled_apart(seen: Filling, filled_s: float, loss_per_s: float, net: float) -> Doubt | None:

@@ -19,6 +19,7 @@ from calibration.type_a import n_from_autocorrelation
 
 _STRETCH = 8  # successive readings, which two counters do not share by chance
 FARTHEST_S = 26 * 3600.0
+_USUAL_RESPONSE_S = 3300.0  # short of the hour by which a clock is often wrong
 _MOST_POINTS = 400
 _CLEARLY_BETTER = 30.0  # in χ²
 _BLOCKS, _CHANGING = 96, 0.35  # the correlation of successive blocks
@@ -87,6 +88,12 @@ def _changes(cycles: Cycles) -> bool:
     return correlation_at(blocks - np.polyval(np.polyfit(time, blocks, 1), time), 1) > _CHANGING
 
 
+def is_usual_response(late_s: float, reference: Cycles) -> bool:
+    """Radon takes about so long to diffuse into a detector, and its daughters to grow."""
+    cycle_s = float(np.median(np.diff(reference.end_s)))  # no shorter delay can be told
+    return 0 < late_s <= max(_USUAL_RESPONSE_S, min(cycle_s, 3600.0))
+
+
 def lag(net: Cycles, reference: Cycles) -> Doubt | None:
     """The series shows the reference's changes `size` seconds late: a clock, or a slow detector.
 
@@ -94,7 +101,7 @@ def lag(net: Cycles, reference: Cycles) -> Doubt | None:
     """
     if len(net) < 12 or len(reference) < 12 or not _changes(reference):
         return None
-    net = net[np.arange(0, len(net), math.ceil(len(net) / _MOST_POINTS))]
+    whole, net = net, net[np.arange(0, len(net), math.ceil(len(net) / _MOST_POINTS))]
     delays = np.geomspace(300, FARTHEST_S, 24)
     delays = np.concatenate([delays, np.arange(1800, FARTHEST_S, 1800)])
     # A part of the reference's cycle would fit better merely by smoothing its noise.
@@ -128,12 +135,18 @@ def lag(net: Cycles, reference: Cycles) -> Doubt | None:
     plain = Polynomial.fit(seen.middle_s, seen.value, 2)(seen.middle_s)
     if left[best] > 0.7 * float((seen.value - plain) ** 2 @ weights[best][both[best]]):
         return None
-    delayed, prompt = (float(courses[row][both[best]].sum()) for row in (best, 0))
-    if min(delayed, prompt) <= 0:
+    return _delayed(whole, reference, float(delays[best]))
+
+
+def _delayed(net: Cycles, reference: Cycles, late_s: float) -> Doubt | None:
+    delayed, prompt = (mean_over(reference, net.start_s - d, net.end_s - d) for d in (late_s, 0.0))
+    both = ~np.isnan(delayed + prompt)
+    if min(delayed[both].sum(), prompt[both].sum()) <= 0:
         return None
     # The two differ in the mean, and the mismatch is taken for noise as well.
-    mismatch = (courses[best] - courses[0])[both[best]] * len(rest) / prompt
+    mismatch = (delayed - prompt)[both] / prompt[both].mean()
     noise = float(mismatch.std()) / math.sqrt(n_from_autocorrelation(mismatch))
-    shift = math.copysign(math.hypot(delayed / prompt - 1, noise), delayed - prompt) * net.mean()
+    noise *= not is_usual_response(late_s, reference)  # that is in U, and no fault
+    shift = math.copysign(math.hypot(mismatch.mean(), noise), mismatch.mean()) * net.mean()
     period = float(net.start_s[0]), float(net.end_s[-1])
-    return Doubt("clock", shift, *period, len(net), float(delays[best]))
+    return Doubt("clock", shift, *period, len(net), late_s)

@@ -246,7 +246,11 @@ def _on_a_second_level(values: Floats, witness: Floats | None) -> Mask:
         return which
     firsts, lengths = runs(apart)
     least = max(_GAP_SIGMAS * float(ratio[~apart].std()), _SPIKE_LEAST)
-    if np.median(lengths[apart[firsts]]) <= 2 and ordered[at + 1] - ordered[at] > least:
+    if np.median(lengths[apart[firsts]]) > 2 or ordered[at + 1] - ordered[at] <= least:
+        return which
+    # A detector that trails each real change is apart from its witness, but not its neighbours.
+    beside = local_median(values, 5)[judged][apart]
+    if np.median(np.abs(values[judged][apart] - beside) - _SPIKE_LEAST * beside) > 0:
         which[judged] = apart
     return which
 

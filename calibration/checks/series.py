@@ -9,6 +9,9 @@ from calibration.checks.doubt import SUSPECT, SUSPECT_TREND, Doubt
 from calibration.cycles import Cycles, Floats, Mask, without_overlap
 from calibration.type_a import noise_from_steps
 
+_CAUGHT_UP, _CALM = 5, 0.15  # delays after which, and the change below which
+_LEFT_BY_RESPONSE = 0.01  # of the mean
+
 
 @dataclass(frozen=True)
 class Screened:
@@ -72,11 +75,18 @@ def check_against_reference(net: Cycles, reference: Cycles) -> Doubt | None:
     """The likeliest reason why a device does not follow the reference, if it does not."""
     if not len(net) or not len(reference):
         return None
-    if late := pairs.lag(net, reference):
+    late = pairs.lag(net, reference)
+    if late and not pairs.is_usual_response(late.size, reference):
         return late
     course = pairs.mean_over(reference, net.start_s, net.end_s)
     known = ~np.isnan(course)
-    return check_against_course(net[known], course[known], trend_suspect=SUSPECT_TREND)
+    if late:  # it is judged where it has caught up with the air
+        since_s = _CAUGHT_UP * late.size
+        before = pairs.mean_over(reference, net.start_s - since_s, net.end_s - since_s)
+        known &= np.abs(before - course) < _CALM * course
+    found = check_against_course(net[known], course[known], trend_suspect=SUSPECT_TREND)
+    is_more = found and abs(found.shift or 0.0) > _LEFT_BY_RESPONSE * net.mean()
+    return found if is_more or not late else late
 
 
 def check_against_course(

@@ -21,6 +21,15 @@ def test_a_filling_seen_at_another_time():
     assert doubt.shift == pytest.approx(-94.8, abs=0.1)
 
 
+def test_a_low_count_shows_its_filling_less_exactly():
+    air = np.append(np.full(24, 10), DECAYING)
+    assert apart(counted(air, 120), -21)
+    assert not any(
+        filling_of(hourly(values)) and apart(values, -24)
+        for values in (counted(air, 120, 0.002, seed) for seed in range(100))
+    )
+
+
 def test_a_filling_within_a_gap_has_no_time():
     filled = hourly(FILLED, -24)
     assert filling_of(filled).time_s == 0

@@ -156,7 +156,8 @@ def test_a_small_steady_leak_is_seldom_taken_for_a_fall():
     leaking = DECAYING * np.exp(-0.0006 * HOURS)
     nets = [hourly(counted(leaking, counts_per_bq=0.3, seed=i)) for i in range(200)]
     found = [shape.fall_for_leak(n, DECAYING, n.value - fit_loss(n).residuals) for n in nets]
-    assert sum(map(bool, found)) <= 20
+    real = 0.035 / 3 * leaking.mean()  # a third of a gas standard's usual U
+    assert sum(abs(doubt.shift) > real for doubt in found if doubt) <= 20
 
 
 def test_which_course_a_series_follows():

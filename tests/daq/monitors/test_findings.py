@@ -147,6 +147,23 @@ def test_a_slow_rise_that_is_no_fault(lab, reference, device, options):
     assert told(evaluate(lab)) == []
 
 
+@pytest.mark.parametrize("gain", [1, 1.2])
+def test_a_usual_response_to_swinging_air_holds_nothing_and_hides_nothing(lab, gain):
+    def swinging(t):
+        return 20_000 if t % 11 < 7 else 4000
+
+    def trailing(t):
+        return np.average(
+            [swinging(t - ago) for ago in np.arange(0, 3, 0.05)], weights=0.9 ** np.arange(60)
+        )
+
+    store(lab, "ref", swinging, end=96)
+    store(lab, "dev", trailing, end=96, spoil=during(50, 96, lambda v: gain * v))
+    add(lab, end=96)
+    shown = evaluate(lab)
+    assert [code for code, _, hold in told(shown) if hold] == ["step"] * (gain != 1)
+
+
 def test_a_column_of_pressures_taken_for_radon(lab):
     store(lab, "ref")
     store(lab, "dev", spoil=lambda t, v: round(985 + 2 * math.sin(t / 9) + v / 200, 1))
