@@ -98,11 +98,9 @@ def _departure(
     window, tries = scene.windows[name], _tries(scene, name)
     settled = scene.sound(name, window)
     entered_s = scene.stays[name].start_s
-    responded_s = (
-        entered_s + _RESPONSE_TIMES * scene.setting.known(name, "response_time").value / 1000
-    )
-    since_s = min(max((entered_s + window.start_s) / 2, responded_s), window.start_s)
-    lent = scene.sound(name, Period(since_s, window.end_s))
+    response_s = scene.setting.known(name, "response_time").value / 1000
+    since_s = max((entered_s + window.start_s) / 2, entered_s + _RESPONSE_TIMES * response_s)
+    lent = scene.sound(name, Period(min(since_s, window.start_s), window.end_s))
     if not (doubt := among(check(lent), tries)) or len(lent) == len(settled):
         return doubt
     if counted := among(check(settled), tries):

@@ -1,5 +1,6 @@
 """When each instrument saw the chamber filled. Steady decay shows a wrong clock in nothing else."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -29,18 +30,20 @@ def of_fillings(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
     is_varying = setting.parameters["atmosphere"] == "varying"
     if by_standard is None and is_varying:
         return  # nothing says when it was filled
-    on_time, others = [], []
+    on_time, others, is_confirmed = [], [], False
     for name, window in scene.windows.items():
         around, entered_s = _around(scene, series, name), scene.stays[name].start_s
         if not (seen := filling_of(around)) or not _tells(scene, seen, own):
             continue
-        if is_varying and min(seen.time_s, by_standard or 0.0) > window.start_s:
+        rose_s = math.inf if seen.rise == "unseen" else seen.time_s
+        if is_varying and min(rose_s, by_standard or 0.0) > window.start_s:
             continue  # a change that both show in the window is compared in full elsewhere
         if not (doubt := _apart(scene, name, around, seen, entered_s)):
             on_time += [] if entered_s else [name]
         elif by_standard is not None:
             doubt = _apart(scene, name, around, seen, by_standard)
             others += [(name, doubt)] if doubt else []
+            is_confirmed |= not doubt
         elif doubt.size > 0 or not monitor:  # with no filling, it speaks only against a late one
             others.append((name, doubt))
     for name, doubt in others:
@@ -55,7 +58,7 @@ def of_fillings(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
         doubt = replace(doubt, chance=1.0) if unsure else doubt
         against = monitor if monitor and by_standard is not None else ""
         yield Suspicion(doubt, name, _level(scene, name), (name,), against)
-    if monitor and own and by_standard is not None and on_time and not others:
+    if monitor and own and by_standard is not None and on_time and not (others or is_confirmed):
         doubt = _apart(scene, monitor, _around(scene, series, monitor), own, 0.0)
         if doubt:
             doubt = replace(doubt, chance=1.0) if doubt.size < 0 else doubt

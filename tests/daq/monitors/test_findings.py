@@ -147,10 +147,10 @@ def test_a_slow_rise_that_is_no_fault(lab, reference, device, options):
     assert told(evaluate(lab)) == []
 
 
-@pytest.mark.parametrize("gain", [1, 1.2])
+@pytest.mark.parametrize("gain", [1, 1.08])
 def test_a_usual_response_to_swinging_air_holds_nothing_and_hides_nothing(lab, gain):
     def swinging(t):
-        return 20_000 if t % 11 < 7 else 4000
+        return 20_000 if abs(t) ** 1.3 % 45 < 30 else 4000  # at uneven times
 
     def trailing(t):
         return np.average(
@@ -162,6 +162,17 @@ def test_a_usual_response_to_swinging_air_holds_nothing_and_hides_nothing(lab, g
     add(lab, end=96)
     shown = evaluate(lab)
     assert [code for code, _, hold in told(shown) if hold] == ["step"] * (gain != 1)
+
+
+def test_a_device_that_shows_no_filling_does_not_outvote_those_that_do(lab):
+    def filled_late(t):
+        return sealed(t - 3)
+
+    store(lab, "ref", filled_late, -24)
+    store(lab, "dev", filled_late, -24)
+    store(lab, "elsewhere", level(2500))
+    add(lab, options=f"{DECAYING} --device elsewhere")
+    assert {whose for _, whose, _ in told(evaluate(lab))} == {"elsewhere"}
 
 
 def test_a_column_of_pressures_taken_for_radon(lab):
