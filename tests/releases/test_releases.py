@@ -10,16 +10,21 @@ import pytest
 from daq import __version__
 from daq.results.revisions import evaluate
 from daq.store import results, tasks
+from tests.chamber import work_off
 from tests.releases.surface import row_counts, surface
 
 KEPT = sorted(Path(__file__).parent.glob("*.tar.xz"))
 
 
-@pytest.fixture(params=KEPT, ids=lambda path: path.name)
-def said(request, cli):
-    with tarfile.open(request.param) as archive:
+def unpack(path, cli):
+    with tarfile.open(path) as archive:
         for member in archive:
             (cli.folder / member.name).write_bytes(archive.extractfile(member).read())
+
+
+@pytest.fixture(params=KEPT, ids=lambda path: path.name)
+def said(request, cli):
+    unpack(request.param, cli)
     return json.loads((cli.folder / "said.json").read_text())
 
 
@@ -59,6 +64,15 @@ def test_an_upgrade_revises_nothing_and_reviews_nothing(cli, said):
     after = [(c["number"], c["state"]) for c in cli.json("certificate", "list")["certificates"]]
     assert after == states
     assert cli.json("verify")["counts"] == {"reproduced": len(stored)}
+
+
+def test_a_valid_certificate_of_the_first_release_stays_valid(cli):
+    """As `radoncal demo` of 0.1.0 left it. That release's fuller laboratory has none that is."""
+    unpack(Path(__file__).parent / "demos/0.1.0.tar.xz", cli)
+    assert cli.json("exposure", "evaluate", "demo", "--no-report")["revision"] == 1
+    work_off(cli)
+    assert [c["state"] for c in cli.json("certificate", "list")["certificates"]] == ["valid"]
+    assert list(cli.json("verify")["counts"]) == ["reproduced"]
 
 
 def test_no_table_loses_a_row(cli, said):
