@@ -37,7 +37,7 @@ def too_even(cycles: Cycles, *, is_alone: bool) -> Doubt | None:
 def _is_measured(values: Floats) -> bool:
     """It has some noise, if only about a slope. A formula's curve has none but its rounding."""
     steps = np.diff(values).round(6)
-    beyond_rounding = np.median(np.abs(np.diff(steps))) > 1.5 * resolution(steps)
+    beyond_rounding = np.quantile(np.abs(np.diff(steps)), 0.75) > 1.5 * resolution(steps)
     return is_noisy(values) or (is_noisy(steps) and bool(beyond_rounding))
 
 

@@ -59,6 +59,13 @@ def test_little_noise_shows_on_a_steep_slope_but_a_formula_has_none():
     assert smoothness.too_even(hourly(decaying(96).round(2)), is_alone=True) is None
 
 
+def test_a_barometer_is_too_even_though_its_noise_is_only_its_last_digit():
+    for seed in range(20):
+        noise = np.random.default_rng(seed).normal(0, 0.1, 96)
+        hpa = (985 + 2 * np.sin(np.arange(96) / 9) + noise).round(1)
+        assert smoothness.too_even(hourly(hpa), is_alone=False)
+
+
 def test_polls_that_repeat_each_cycle_are_not_too_even():
     ends_s = 10.0 * np.arange(1, 60 * 96 + 1)
     polled = Cycles(ends_s - 10, ends_s, np.repeat(counted(1000, 96, 0.5), 60))

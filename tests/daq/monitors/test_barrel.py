@@ -33,3 +33,9 @@ def test_the_barrel_run_gives_the_independently_computed_values(cli):
     assert 1.428 <= round(p10["factor"]["value"], 3) <= 1.430
     assert round(p8["u_type_a_independent"], 3) == 0.010
     assert round(p10["u_type_a_independent"], 3) == 0.025
+    # As the manual reports it.
+    assert not any(found["hold"] for found in shown["findings"])
+    assert sorted((found["code"], found["instrument"]) for found in shown["findings"]) == [
+        *[("flagged", "ag")] * 2,
+        *[("no-background", name) for name in ("ag", "p10", "p8")],
+    ]
