@@ -18,6 +18,7 @@ class Screened:
     doubts: tuple[Doubt, ...]
     marks: tuple[Mask, ...]  # the readings that each concerns
     sound: Mask  # those that none concerns
+    witness: Floats | None  # what they were set against
 
 
 def witness_of(shown: Cycles, background: float, other_net: Cycles) -> Floats | None:
@@ -41,7 +42,7 @@ def check_readings(shown: Cycles, witness: Floats | None = None) -> Screened:
     """Each check sees only the readings that those before it found sound."""
     sound = np.ones(len(shown), bool)
     if same := readings.unchanging(shown):
-        return Screened((same,), (~sound,), sound)
+        return Screened((same,), (~sound,), sound, witness)
     doubts, marks = [], []
     for check in _OF_READINGS:
         if sound.sum() < 3:
@@ -54,7 +55,7 @@ def check_readings(shown: Cycles, witness: Floats | None = None) -> Screened:
             marks.append(sound.copy())
             marks[-1][sound] = which
             sound &= ~marks[-1]
-    return Screened(tuple(doubts), tuple(marks), sound)
+    return Screened(tuple(doubts), tuple(marks), sound, witness)
 
 
 def _clipped(shown: Cycles, _: Floats | None) -> readings.Marked | None:

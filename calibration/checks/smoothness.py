@@ -36,9 +36,11 @@ def too_even(cycles: Cycles, *, is_alone: bool) -> Doubt | None:
 
 def _is_measured(values: Floats) -> bool:
     """It has some noise, if only about a slope. A formula's curve has none but its rounding."""
+    if is_noisy(values):
+        return True
     steps = np.diff(values).round(6)
     beyond_rounding = np.quantile(np.abs(np.diff(steps)), 0.75) > 1.5 * resolution(steps)
-    return is_noisy(values) or (is_noisy(steps) and bool(beyond_rounding))
+    return is_noisy(steps) and bool(beyond_rounding)
 
 
 def straight(cycles: Cycles, witness: Floats | None = None) -> tuple[Doubt, Mask] | None:
@@ -58,8 +60,9 @@ def straight(cycles: Cycles, witness: Floats | None = None) -> tuple[Doubt, Mask
     if np.median(bends[~on_line]) < _NOISIER or not is_noisy(values[1:-1][~on_line]):
         return None
     which = np.repeat(np.convolve(on_line, [1, 1, 1]) > 0, repeats)  # three readings make a bend
-    is_seen = witness is not None and not np.isnan(witness[which]).all()
-    excess = np.nan_to_num(cycles.value - witness) if witness is not None and is_seen else None
+    excess = None
+    if witness is not None and not np.isnan(witness[which]).all():
+        excess = np.nan_to_num(cycles.value - witness)
     return Doubt.about("straight", cycles, which, excess), which
 
 

@@ -3,6 +3,7 @@
 import math
 
 from calibration.budget import Budget, Uncertain
+from calibration.emanation.inputs import ZERO_CELSIUS_K
 from calibration.errors import NoResult
 from calibration.measured import Measured
 from daq.base.documents import Value
@@ -12,8 +13,6 @@ from daq.instruments.chain_findings import chain_findings
 from daq.instruments.drifting import factor_at, u_linearity
 from daq.instruments.wording import normal_text
 from daq.results.findings import Finding
-
-_ZERO_CELSIUS_K = 273.15
 
 
 def reference_findings(parameters: ExposureParameters, level: Value | None) -> list[Finding]:
@@ -48,7 +47,7 @@ def reference_factor(setting: Setting, budget: Budget, name: str, net_bq_m3: flo
             u = math.hypot(setting.limits["u_climate"][quantity], mean["sd"])
             source = setting.own_source(quantity, mean["instrument"])
             own = budget.add(quantity, Measured(mean["value"], u), mean["unit"], source)
-            kelvins = (normal + _ZERO_CELSIUS_K) / (own + _ZERO_CELSIUS_K)
+            kelvins = (normal + ZERO_CELSIUS_K) / (own + ZERO_CELSIUS_K)
             factor = factor * (own / normal if quantity == "pressure" else kelvins)
     return factor
 

@@ -36,11 +36,10 @@ def of_series(scene: Circumstances, name: str, period: Period) -> Iterator[Suspi
     for flag in monitor.flags(used):
         flagged = np.zeros(len(used), bool)
         flagged[[at for at, text in monitor.series.flags.items() if flag in text.split()]] = True
-        if marked := readings.flagged(shown, flagged[used], scene.witness(name, shown)):
+        if marked := readings.flagged(shown, flagged[used], found.witness):
             yield Suspicion(marked, name, level, concerns, flag, marked.count < len(shown))
     if not monitor.sampled and found.sound.all():
-        net, witness = scene.net(name, used), scene.witness(name, shown)
-        smooth = smoothness.moving_mean(net, scene.loss_per_s, witness)
+        smooth = smoothness.moving_mean(scene.net(name, used), scene.loss_per_s, found.witness)
         # Real changes make a series look smooth too.
         if smooth and (smooth.chance <= SURE or parameters["atmosphere"] != "varying"):
             yield Suspicion(smooth, name, level, concerns)

@@ -68,8 +68,9 @@ def of_fillings(scene: Circumstances, series: Loaded) -> Iterator[Suspicion]:
 def _tells(scene: Circumstances, seen: Filling, standard: Filling | None) -> bool:
     """Whether a device's rise says anything, beside what the standard shows."""
     if seen.rise == "unseen":  # it was full while the standard was not yet
-        is_later = standard and standard.time_s > seen.time_s + max(seen.slack_s, standard.slack_s)
-        return bool(is_later and standard and standard.rise != "unseen")
+        if not standard or standard.rise == "unseen":
+            return False
+        return standard.time_s > seen.time_s + max(seen.slack_s, standard.slack_s)
     if seen.rise == "gradual" and scene.standard:  # unless the air itself rose slowly
         return bool(standard and standard.rise != "gradual" and standard.time_s < seen.time_s)
     return True
